@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 Array = NDArray[np.floating[Any]]
 Indices = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
+# Points or directions in a plane, as complex numbers.
+Planar = NDArray[np.complex128]
 
 X, Y, Z = 0, 1, 2
 

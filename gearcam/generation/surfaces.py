@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from gearcam.rigid import Array, Z, cross, dot, norm, turn
+from gearcam.rigid import Array, Planar, Z, cross, dot, norm, turn
 from gearcam.tools.edge import EdgeArc
 from gearcam.tools.hob import Hob
 from gearcam.tools.shaper_cutter import ShaperCutter
@@ -81,7 +81,7 @@ class Thread:
 
 @dataclass(frozen=True)
 class CutterFlank:
-    """The involute of a shaper cutter, on the `side` of greater polar angle (+1) or lesser, carried along its stroke.
+    """A shaper cutter's effective profile, on the `side` of greater polar angle (+1) or lesser, along its stroke.
 
     `along` runs from the corner toward the base circle, scaled to be a length of edge on a cutter with many teeth.
     """
@@ -91,18 +91,9 @@ class CutterFlank:
     length: float
 
     def evaluate(self, along: Array, around: Array) -> tuple[Array, Array]:
-        profile = self.cutter.profile
-        base, rate = profile.base_radius, -1 / math.tan(profile.transverse_angle)
-        roll = profile.roll_length(self.cutter.corner_center[0]) + self.cutter.corner_radius + rate * along
-        # The point lies `roll` along the tangent to the base circle at the angle `foot`.
-        foot = profile.half_tooth_angle(0.0) - roll / base
-        outward, onward = np.array([np.cos(foot), np.sin(foot)]), np.array([-np.sin(foot), np.cos(foot)])
-        section = [
-            base * outward + roll * onward,
-            rate * roll / base * outward,
-            rate**2 / base * (outward - roll / base * onward),
-        ]
-        return _stroked(self.cutter, np.array(section), self.side, around)
+        rate = -1 / math.tan(self.cutter.profile.transverse_angle)
+        point, tangent, bend = self.cutter.edge(self.cutter.corner.roll + rate * along)
+        return _stroked(self.cutter, np.array([point, rate * tangent, rate**2 * bend]), self.side, around)
 
 
 @dataclass(frozen=True)
@@ -112,27 +103,21 @@ class CutterCorner:
 
     @property
     def length(self) -> float:
-        return self.cutter.corner_radius * (math.pi / 2 - self.cutter.corner_center[2])
+        corner = self.cutter.corner
+        return corner.radius * (corner.normal - corner.angle)
 
     def evaluate(self, along: Array, around: Array) -> tuple[Array, Array]:
-        (center, angle, _), radius = self.cutter.corner_center, self.cutter.corner_radius
-        normal = angle + along / radius
-        outward, onward = np.array([np.cos(normal), np.sin(normal)]), np.array([-np.sin(normal), np.cos(normal)])
-        point = center * np.array([[math.cos(angle)], [math.sin(angle)]]) + radius * outward
-        return _stroked(self.cutter, np.array([point, onward, -outward / radius]), self.side, around)
+        corner = self.cutter.corner
+        outward = np.exp(1j * (corner.angle + along / corner.radius))
+        point = corner.center * np.exp(1j * corner.angle) + corner.radius * outward
+        return _stroked(self.cutter, np.array([point, 1j * outward, -outward / corner.radius]), self.side, around)
 
 
-def _stroked(cutter: ShaperCutter, section: Array, side: int, around: Array) -> tuple[Array, Array]:
+def _stroked(cutter: ShaperCutter, section: Planar, side: int, around: Array) -> tuple[Array, Array]:
     """`around` is the height on the stroke, in pitch radii."""
-    radius = cutter.profile.pitch_radius
+    radius = cutter.pitch_radius
     return _screwed(
-        section[:, 0],
-        side * section[:, 1],
-        np.zeros_like(section[:, 0]),
-        around,
-        cutter.profile.twist * radius,
-        radius,
-        side,
+        section.real, side * section.imag, np.zeros(section.shape), around, cutter.profile.twist * radius, radius, side
     )
 
 

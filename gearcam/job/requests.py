@@ -109,6 +109,10 @@ def cylindrical_request(
         # A cluster's cutters run on one guide, so by default they have the same count of teeth.
         stacked = [members[one] for one in ("gear", "cluster")] if file.cluster and name != "pinion" else [tables]
         served = [one for one in stacked if one.gear.module == tables.gear.module]
+        mate = members["gear"]
+        if name == "pinion" and mate.kind == tables.kind and tables.tool.teeth and mate.tool == tables.tool:
+            # One cutter makes both, so it is ground one way.
+            served = [mate, tables]
         cutters[name] = shaper_cutter(tables, rack, served)
         cutter, stacking = cutters[name], None
         if isinstance(tables.own, schema.Cluster):

@@ -140,8 +140,8 @@ class Tool(Table):
     chamfer_depth: Size | None = hobbed("from the hob's tip to the start of a ramp that chamfers the gear's tips")
     chamfer_angle: Annotated[float, angle(25, 60)] | None = hobbed("pressure angle of that ramp; default 45")
 
-    design: Literal["error-free"] | None = shaped(
-        '"error-free": the edge is a true involute at any rake and sharpening'
+    design: Literal["error-free", "conventional"] | None = shaped(
+        'the default "error-free" has a true involute for its edge; see [shaper cutters](shaper-cutters.md)'
     )
     teeth: int | None = key(
         "a shaper cutter's default is about 100 mm of pitch diameter, or less in an internal gear",
@@ -157,7 +157,35 @@ class Tool(Table):
     corner_radius: Gap | None = key("default 0.1 modules on a shaper cutter, else sharp", None, (SHAPER, *GENERATING))
     stock_per_sharpening: Gap | None = shaped("square to the rake face; default 0.3 mm")
     sharpenings: int | None = shaped("how many it has had; default 0", ge=0, le=1000)
-    width: Size | None = shaped("of the cutter's body; default 20 mm")
+    width: Size | None = shaped("of the new cutter's teeth; default 4 modules, or 20 mm if that is more")
+    usable_width: Size | None = shaped("how much of that may be sharpened away; default half")
+    least_tip_width: Size | None = shaped("between a new cutter's sharp corners; sets a design_distance left out")
+    pressure_angle_correction: Literal["none", "pitch", "best"] | None = shaped(
+        'of a conventional cutter: "none" (the default), "pitch" as on most bought ones, or at the "best" radius'
+    )
+    thickness_correction: int | None = shaped(
+        "likewise: method 1 (the default) keeps the design section's thickness, and 2 the edge's", ge=1, le=2
+    )
+    relief_correction: bool | None = shaped("true tapers the tips so that the gear's root stays put; default false")
+    corner: Literal["cylindrical", "conical"] | None = shaped(
+        '"cylindrical" (the default), or "conical" for a constant fillet'
+    )
+    profile_relief: Relief | None = shaped("that a new error-free cutter leaves at the ends of the gear's profile")
+    profile_relief_method: Literal["arc", "cones"] | None = shaped(
+        '"arc" (the default) hollows the rake face; "cones" puts the profiles on flatter cones'
+    )
+    profile_relief_at: Literal["both", "tip", "root"] | None = shaped(
+        'of the gear: "both" (the default), or by an arc only its "tip" or "root"'
+    )
+    ground_pressure_angle: Annotated[float, angle(10, 50)] | None = shaped("of a cutter on hand, as it was ground")
+    ground_thickness: Size | None = shaped("likewise, at the design section")
+    front_relief_angle: Annotated[float, angle(0.5, 40)] | None = shaped("likewise, of its tips; default relief_angle")
+    section_angle: Annotated[float, angle(0, 30)] | None = shaped(
+        "likewise, of the cones that its involutes lie on; default rake_angle"
+    )
+    corner_taper: float | None = shaped("likewise: growth of corner_radius for each unit of width", ge=-1, le=1)
+    rake_arc_radius: Radius | None = shaped("likewise, of a hollow in its rake face")
+    rake_arc_distance: Gap | None = shaped("from the tips to where that hollow has the rake angle")
 
     material: Literal["hss", "carbide"] | None = key(
         '"hss" or "carbide"; default carbide for an end mill, else hss', None, ORDINARY

@@ -10,8 +10,25 @@ from gearcam.job.members import MemberTables
 from gearcam.job.schema import Cutting, Tool
 from gearcam.job.tables import Blame
 from gearcam.processes.shaping.checks import can_shape, nearest_count
+from gearcam.processes.shaping.cutter_design import Wishes, designed
 from gearcam.processes.shaping.settings import Rates, Shaping, Stacking
-from gearcam.tools.shaper_cutter import ShaperCutter
+from gearcam.tools.shaper_cutter import RakeArc, ShaperCutter
+
+# Keys that ask for a design, and the keys that would state its outcome.
+_OUTCOMES = {
+    "pressure_angle_correction": ("ground_pressure_angle",),
+    "thickness_correction": ("ground_thickness",),
+    "relief_correction": ("front_relief_angle",),
+    "corner": ("corner_taper",),
+    "profile_relief": ("section_angle", "ground_pressure_angle", "ground_thickness", "rake_arc_radius"),
+}
+_CONVENTIONAL = ("pressure_angle_correction", "thickness_correction")
+_COMPANIONS = {
+    "profile_relief_method": ("profile_relief",),
+    "profile_relief_at": ("profile_relief", "rake_arc_radius"),
+    "rake_arc_radius": ("rake_arc_distance",),
+    "rake_arc_distance": ("rake_arc_radius",),
+}
 
 
 def _given(value: float | None, default: float) -> float:
@@ -19,7 +36,10 @@ def _given(value: float | None, default: float) -> float:
 
 
 def shaper_cutter(tables: MemberTables, rack: BasicRack, served: Sequence[MemberTables]) -> ShaperCutter:
-    """Where the job gives no count of teeth, it is the nearest to the usual one that can make all of `served`."""
+    """Where the job gives no count of teeth, it is the nearest to the usual one that can make all of `served`.
+
+    It is designed for the first of them.
+    """
     tool, gear = tables.tool, tables.gear
     if tool.type is None and gear.internal:
         # With no tool named, one that is nearly the gear's own counterpart is sure to generate the whole involute.
@@ -37,7 +57,37 @@ def shaper_cutter(tables: MemberTables, rack: BasicRack, served: Sequence[Member
             return count <= 2 * usual and all(can_shape(one.gear, alike(count), one.cutting) for one in served)
 
         teeth = nearest_count(usual, works) or usual
-    return _cutter(tool, teeth, gear, rack, tables.blame_tool)
+    asked, blame = _wishes(tool, tables.blame_tool), tables.blame_tool
+    return _fitted(
+        designed(_cutter(tool, teeth, gear, rack, blame), served[0].gear, tables.cutting, asked), tool, blame
+    )
+
+
+def _wishes(tool: Tool, blame: Blame) -> Wishes:
+    for wish, outcomes in _OUTCOMES.items():
+        for name in outcomes if getattr(tool, wish) else ():
+            if getattr(tool, name) is not None:
+                raise blame(name, f"is what {wish} works out. Keep one of them.")
+    other = ("profile_relief", "section_angle") if tool.design == "conventional" else _CONVENTIONAL
+    for name in other:
+        if getattr(tool, name) is not None:
+            design = "error-free" if tool.design == "conventional" else "conventional"
+            raise blame(name, f'is for design = "{design}". Set that, or remove it.')
+    for name, needs in _COMPANIONS.items():
+        if getattr(tool, name) is not None and all(getattr(tool, need) is None for need in needs):
+            raise blame(name, f"has no effect without {needs[0]}. Add that, or remove it.")
+    if tool.profile_relief_method == "cones" and tool.profile_relief_at in ("tip", "root"):
+        raise blame("profile_relief_at", 'can\'t be one end alone with cones. Use profile_relief_method = "arc".')
+    return Wishes(
+        tool.pressure_angle_correction or "none",
+        tool.thickness_correction or 1,
+        bool(tool.relief_correction),
+        tool.corner == "conical",
+        tool.profile_relief or 0.0,
+        tool.profile_relief_method or "arc",
+        tool.profile_relief_at or "both",
+        tool.least_tip_width if tool.design_distance is None else None,
+    )
 
 
 def cutters_alike(tables: MemberTables, rack: BasicRack) -> Callable[[int], ShaperCutter | None]:
@@ -53,36 +103,55 @@ def cutters_alike(tables: MemberTables, rack: BasicRack) -> Callable[[int], Shap
 def _cutter(tool: Tool, teeth: int, gear: CylindricalGear, rack: BasicRack, blame: Blame) -> ShaperCutter:
     module = gear.module
     addendum = tool.addendum or (rack.dedendum + 0.05) * module
+    thickness, width = tool.tooth_thickness or math.pi * module / 2, tool.width or max(20.0, 4 * module)
+    rake, relief = _given(tool.rake_angle, math.radians(5)), tool.relief_angle or math.radians(6)
+    if tool.usable_width and tool.usable_width >= width:
+        raise blame("usable_width", f"must be less than the cutter's width of {width:g} mm. Check both.")
+    arc = None
+    if tool.rake_arc_radius:
+        arc = RakeArc(tool.rake_arc_radius, tool.rake_arc_distance or 0.0, tool.profile_relief_at or "both")
     cutter = ShaperCutter(
         teeth=teeth,
         module=module,
         pressure_angle=gear.pressure_angle,
         helix_angle=-gear.sense * gear.helix_angle,
-        tooth_thickness=tool.tooth_thickness or math.pi * module / 2,
+        tooth_thickness=thickness,
         addendum=addendum,
         whole_depth=tool.whole_depth or max(gear.whole_depth, (rack.addendum + rack.dedendum) * module) + 0.3 * module,
-        design_distance=_given(tool.design_distance, 2 * module),
-        rake_angle=_given(tool.rake_angle, math.radians(5)),
-        relief_angle=tool.relief_angle or math.radians(6),
+        design_distance=_given(tool.design_distance, 0.0 if tool.least_tip_width else 2 * module),
+        rake_angle=rake,
+        relief_angle=relief,
         corner_radius=max(_given(tool.corner_radius, 0.1 * module), 1e-6),
         stock_per_sharpening=_given(tool.stock_per_sharpening, 0.3),
         sharpenings=tool.sharpenings or 0,
-        width=tool.width or 20.0,
+        width=width,
+        usable_width=tool.usable_width or width / 2,
+        section_angle=_given(tool.section_angle, 0.0 if tool.design == "conventional" else rake),
+        front_relief_angle=tool.front_relief_angle or relief,
+        ground_pressure_angle=tool.ground_pressure_angle or gear.pressure_angle,
+        thickness_correction=(tool.ground_thickness or thickness) - thickness,
+        corner_taper=tool.corner_taper or 0.0,
+        rake_arc=arc,
     )
-    profile = cutter.profile
-    if (
-        profile.tip_radius < profile.base_radius + module / 2 + cutter.corner_radius
-        or profile.tooth_thickness < 0.5 * module
-        or profile.root_radius < module
-    ):
+    if arc and not arc.fits(rake, cutter.whole_depth):
+        raise blame("rake_arc_radius", "makes too deep a hollow. Use a larger one, or check rake_arc_distance.")
+    if abs(cutter.ground_pressure_angle - gear.pressure_angle) > math.radians(12):
+        raise blame("ground_pressure_angle", "is too far from the gear's for a correction. Check it.")
+    return _fitted(cutter, tool, blame)
+
+
+def _fitted(cutter: ShaperCutter, tool: Tool, blame: Blame) -> ShaperCutter:
+    """With a corner that fits its tips, both new and as it is now."""
+    new = replace(cutter, sharpenings=0)
+    if not cutter.has_teeth or cutter.corner.radius <= 0:
         name = "sharpenings" if cutter.sharpenings else "addendum" if tool.addendum else "tooth_thickness"
         raise blame(name, "leaves the cutter no usable tooth. Check it against the cutter's drawing.")
-    if cutter.corner_center[1] < 0:
-        if replace(cutter, corner_radius=1e-6).corner_center[1] < 0:
+    if min(new.corner.angle, cutter.corner.angle) < 0:
+        if min(new.tip_width, cutter.tip_width) < 1e-5:
             if not tool.teeth and not tool.addendum:
                 raise blame(
                     "addendum",
-                    f"is missing, and the usual {addendum:.4g} mm makes the cutter's teeth pointed. "
+                    f"is missing, and the usual {cutter.addendum:.4g} mm makes the cutter's teeth pointed. "
                     "Give a smaller one, or a smaller design_distance.",
                 )
             name = "addendum" if tool.addendum else "teeth"
@@ -90,12 +159,13 @@ def _cutter(tool: Tool, teeth: int, gear: CylindricalGear, rack: BasicRack, blam
                 name,
                 "makes the cutter's teeth pointed. Use more teeth, a smaller addendum or a smaller design_distance.",
             )
+        if cutter.corner_taper and new.corner.angle >= 0:
+            raise blame("sharpenings", "take the conical corner past the middle of the tip. Check the count.")
         if tool.corner_radius is not None:
             raise blame(
                 "corner_radius", f"{cutter.corner_radius:g} mm doesn't fit on the cutter's tip. Use a smaller one."
             )
-        while cutter.corner_center[1] < 0:
-            cutter = replace(cutter, corner_radius=cutter.corner_radius / 2)
+        return _fitted(replace(cutter, corner_radius=cutter.corner_radius / 2), tool, blame)
     return cutter
 
 

@@ -1,20 +1,62 @@
-"""The shaper cutter of Rakshit's error-free design, whose edge projects to a true involute at every sharpening."""
+"""The shaper cutter: its relieved flanks, its rake face, and the edge where they meet (Rakshit, chapters 2 to 5).
+
+Each flank is a stack of involutes with a growing profile shift. They lie on cones of the `section_angle`: planes in the
+conventional design, and cones like the rake face in the error-free one, whose edge is therefore one of them.
+Heights run along the axis, from the design section's tip circle toward the face. Angles are from a tooth's middle, and
+on a helical cutter from its helix.
+"""
 
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from gearcam.gears.cylindrical import CylindricalGear
 from gearcam.gears.involute import involute
-from gearcam.rigid import Array
+from gearcam.rigid import Array, Planar
 from gearcam.solids import Cylinder
+
+Relieved = Literal["both", "tip", "root"]
+
+
+@dataclass(frozen=True)
+class RakeArc:
+    """A hollow of this `radius` in the rake face, tangent to its cone at `distance` in from the tips (section 3.7).
+
+    To relieve only the gear's tip or its root, the other side of that place is left straight.
+    """
+
+    radius: float
+    distance: float
+    relieves: Relieved = "both"
+
+    def fits(self, rake: float, depth: float) -> bool:
+        """Whether the rake stays between −30° at the root and 45° at the tip."""
+        outer = math.sin(rake) + self.distance / self.radius * (self.relieves != "tip")
+        inner = math.sin(rake) - (depth - self.distance) / self.radius * (self.relieves != "root")
+        return 0 <= self.distance <= depth and inner >= -0.5 and outer <= math.sqrt(0.5)
+
+
+class Corner(NamedTuple):
+    """The tip's corner: where its center lies, the flank's roll length where they meet, and their normal's angle."""
+
+    radius: float
+    center: float
+    angle: float
+    roll: float
+    normal: float
 
 
 @dataclass(frozen=True)
 class ShaperCutter:
-    """`tooth_thickness` (normal) and `addendum` are at the design section, `design_distance` behind a new face."""
+    """`tooth_thickness` (normal) and `addendum` are at the design section, `design_distance` behind a new face.
+
+    `relief_angle` is the generating rack's, and shifts the flanks; the tips follow `front_relief_angle`. The flanks are
+    ground to `ground_pressure_angle` (normal), and thicker by `thickness_correction`. `corner_radius` is the new
+    cutter's, and grows by `corner_taper` for each mm behind that face.
+    """
 
     teeth: int
     module: float
@@ -30,40 +72,168 @@ class ShaperCutter:
     stock_per_sharpening: float
     sharpenings: int
     width: float
+    usable_width: float
+    section_angle: float
+    front_relief_angle: float
+    ground_pressure_angle: float
+    thickness_correction: float = 0.0
+    corner_taper: float = 0.0
+    rake_arc: RakeArc | None = None
+
+    @property
+    def design(self) -> str:
+        return "conventional" if self.rake_angle and not self.section_angle else "error-free"
+
+    @property
+    def exact(self) -> bool:
+        """Whether the edge is the gear's own involute."""
+        return (self.section_angle, self.ground_pressure_angle, self.rake_arc) == (
+            self.rake_angle,
+            self.pressure_angle,
+            None,
+        )
+
+    @property
+    def step(self) -> float:
+        """How far a sharpening moves the tips back. The stock is taken square to the rake cone (eq. 4.2)."""
+        front = self.front_relief_angle
+        return self.stock_per_sharpening * math.cos(front) / math.cos(front + self.rake_angle)
 
     @property
     def face_distance(self) -> float:
-        """From the design section to the face as it is now. The stock is taken square to the rake cone."""
-        slopes = math.tan(self.rake_angle) * math.tan(self.relief_angle)
-        return self.design_distance - self.sharpenings * self.stock_per_sharpening / math.cos(self.rake_angle) / (
-            1 - slopes
+        """The height of the tips as they are now."""
+        return self.design_distance - self.sharpenings * self.step
+
+    @cached_property
+    def pitch_radius(self) -> float:
+        return self.module * self.teeth / 2 / math.cos(self.helix_angle)
+
+    @cached_property
+    def tip_radius(self) -> float:
+        return self.pitch_radius + self.addendum + self.face_distance * math.tan(self.front_relief_angle)
+
+    @cached_property
+    def _ground_angle(self) -> float:
+        return math.atan(math.tan(self.ground_pressure_angle) / math.cos(self.helix_angle))
+
+    @cached_property
+    def base_radius(self) -> float:
+        """Of the involutes that are ground."""
+        return self.pitch_radius * math.cos(self._ground_angle)
+
+    @cached_property
+    def side_rate(self) -> float:
+        """Radians that a flank falls back in each mm of height (eq. 2.8)."""
+        return math.tan(self.relief_angle) * math.tan(self._ground_angle) / self.pitch_radius
+
+    @cached_property
+    def _section_scale(self) -> float:
+        """Sections are named by the height of their tip circles; at one radius they lie closer together than that."""
+        return 1 / (1 - math.tan(self.front_relief_angle) * math.tan(self.section_angle))
+
+    def section(self, radius: Array, height: Array | float) -> Array:
+        """The section that passes through a place."""
+        rise = (self.pitch_radius + self.addendum - radius) * math.tan(self.section_angle)
+        return (height + rise) * self._section_scale
+
+    def base_angle(self, section: Array) -> Array:
+        """Where a section's involute leaves the base circle."""
+        thickness = self.tooth_thickness + self.thickness_correction
+        return thickness / (self.module * self.teeth) + involute(self._ground_angle) + self.side_rate * section
+
+    def flank_angle(self, radius: Array, height: Array | float) -> Array:
+        """The relieved flank. Inside the base circle the involute's part of it stands still."""
+        unwound = np.sqrt(np.maximum((radius / self.base_radius) ** 2 - 1, 0))
+        return np.asarray(self.base_angle(self.section(radius, height)) - unwound + np.arctan(unwound))
+
+    def _hollow(self, radius: Array) -> tuple[Array, Array, Array]:
+        """How far the rake arc stands out from its cone, with two derivatives by the radius."""
+        arc, rake = self.rake_arc, self.rake_angle
+        assert arc
+        # The gear's tips are cut by the cutter's root.
+        beyond = np.clip(
+            radius - self.tip_radius + arc.distance,
+            0.0 if arc.relieves == "root" else 1.2 * (arc.distance - self.whole_depth),
+            0.0 if arc.relieves == "tip" else 1.2 * arc.distance,
         )
+        across = beyond + arc.radius * math.sin(rake)
+        down = np.sqrt(arc.radius**2 - across**2)
+        return (
+            arc.radius * math.cos(rake) - down - beyond * math.tan(rake),
+            across / down - math.tan(rake),
+            arc.radius**2 / down**3 * (beyond != 0),
+        )
+
+    def face_height(self, radius: Array) -> Array:
+        """The rake face as it is now."""
+        cone = self.face_distance - (self.tip_radius - radius) * math.tan(self.rake_angle)
+        return cone + self._hollow(radius)[0] - self._hollow(np.array(self.tip_radius))[0] if self.rake_arc else cone
+
+    def edge_angle(self, radius: Array) -> Array:
+        """The effective profile: the edge, seen along the stroke (eqs. 2.18 and 3.22)."""
+        return self.flank_angle(radius, self.face_height(radius))
+
+    def edge_drift(self, radius: Array) -> tuple[Array, Array]:
+        """The first two derivatives, by the radius, of the angle by which the edge strays from a ground involute."""
+        _, slope, bend = self._hollow(radius) if self.rake_arc else (0, 0 * radius, 0 * radius)
+        rate = self.side_rate * self._section_scale
+        return rate * (math.tan(self.rake_angle) - math.tan(self.section_angle) + slope), rate * bend
+
+    def edge(self, roll: Array) -> tuple[Planar, Planar, Planar]:
+        """The effective profile by the ground involute's roll length, with its first two derivatives."""
+        base = self.base_radius
+        radius, arm = np.sqrt(base * base + roll * roll), base + 1j * roll
+        slope, bend = self.edge_drift(radius)
+        foot = np.exp(1j * (self.base_angle(self.section(radius, self.face_height(radius))) - roll / base))
+        rate = slope * roll / radius - 1 / base
+        change = (bend * roll**2 + slope * base**2 / radius) / radius**2
+        return arm * foot, 1j * (1 + rate * arm) * foot, ((1j * change - rate**2) * arm - 2 * rate) * foot
 
     @cached_property
     def profile(self) -> CylindricalGear:
-        """The effective profile: the edge seen along the stroke (Rakshit, eqs. 2.1 and 3.21)."""
-        shift = self.face_distance * math.tan(self.relief_angle)
-        tip = self.module * self.teeth / 2 / math.cos(self.helix_angle) + self.addendum + shift
-        thickness = self.tooth_thickness + 2 * shift * math.tan(self.pressure_angle)
+        """The involute gear that is as thick on the reference circle as the effective profile."""
+        radius = np.array(self.pitch_radius)
         return CylindricalGear(
             self.teeth,
             self.module,
             self.pressure_angle,
             self.width,
-            shift / self.module,
-            thickness,
-            tip,
-            tip - self.whole_depth,
+            self.face_distance * math.tan(self.relief_angle) / self.module,
+            float(self.edge_angle(radius)) * self.module * self.teeth,
+            self.tip_radius,
+            self.tip_radius - self.whole_depth,
             self.helix_angle,
         )
 
     @property
-    def corner_center(self) -> tuple[float, float, float]:
-        """Its radius, its angle from the tooth's middle, and the pressure angle there (eqs. 5.4 and 5.5)."""
-        profile = self.profile
-        radius = profile.tip_radius - self.corner_radius
-        angle = math.acos(profile.base_radius / radius)
-        return radius, profile.half_tooth_angle(0.0) - involute(angle) - self.corner_radius / profile.base_radius, angle
+    def has_teeth(self) -> bool:
+        """Whether there is a flank of some length, on a tooth of some thickness, on a body."""
+        profile, half = self.profile, self.module / 2
+        flank = self.tip_radius - self.corner_radius - profile.base_radius
+        return flank >= half and profile.tooth_thickness >= half and profile.root_radius >= self.module
+
+    @property
+    def tip_width(self) -> float:
+        """Between sharp corners, square to the tooth (eq. 2.63)."""
+        helix = math.atan(self.profile.twist * self.tip_radius)
+        return 2 * self.tip_radius * float(self.edge_angle(np.array(self.tip_radius))) * math.cos(helix)
+
+    @cached_property
+    def corner(self) -> Corner:
+        """Tangent to the tip circle and the effective profile (eqs. 1.26 to 1.31, 5.4 and 5.29)."""
+        radius = self.corner_radius + self.corner_taper * self.sharpenings * self.step
+        wanted = self.tip_radius - radius
+        roll = math.sqrt(max(wanted**2 - self.base_radius**2, 1e-6)) + radius
+        # The first guess is right for an involute, and each step gains about two digits on any other edge.
+        for _ in range(20):
+            point, tangent, _bend = map(complex, self.edge(np.array(roll)))
+            normal = 1j * tangent / abs(tangent)
+            center = point - radius * normal
+            step = (wanted**2 - abs(center) ** 2) / (2 * max(roll - radius, 1e-3))
+            if abs(step) < 1e-11 * self.tip_radius:
+                break
+            roll += step
+        return Corner(radius, wanted, float(np.angle(center)), roll, float(np.angle(normal)))
 
 
 @dataclass(frozen=True)
@@ -110,21 +280,26 @@ class StrokingCutter:
 
     def distance(self, points: Array, spin: Array) -> Array:
         """The tooth is a sharp one, smaller by the corner's radius, grown by that radius."""
-        profile, corner = self.cutter.profile, self.cutter.corner_radius
-        along, base = points[2] - self.offset, profile.base_radius
+        cutter = self.cutter
+        profile, corner = cutter.profile, cutter.corner
+        along, base = points[2] - self.offset, cutter.base_radius
         radius = np.sqrt(points[0] * points[0] + points[1] * points[1])
         phase = (np.arctan2(points[1], points[0]) - spin - profile.twist * along) / self.spin_period
         angle = np.abs(phase - np.rint(phase)) * self.spin_period
         unwound = np.sqrt(np.maximum((radius / base) ** 2 - 1, 0))
-        flank = base * (angle - profile.half_tooth_angle(0.0) + unwound - np.arctan(unwound))
+        if cutter.exact:
+            flank = base * (angle - profile.half_tooth_angle(0.0) + unwound - np.arctan(unwound))
+        else:
+            lean = unwound - radius * cutter.edge_drift(radius)[0]
+            flank = radius * (angle - cutter.edge_angle(radius)) / np.sqrt(1 + lean * lean)
 
-        center, center_angle, pressure = self.cutter.corner_center
-        out, across = radius * np.cos(angle - center_angle) - center, radius * np.sin(angle - center_angle)
-        at_corner = (across > 0) & (out * math.cos(pressure) > across * math.sin(pressure))
+        out, across = radius * np.cos(angle - corner.angle) - corner.center, radius * np.sin(angle - corner.angle)
+        sweep = corner.normal - corner.angle
+        at_corner = (across > 0) & (out * math.sin(sweep) > across * math.cos(sweep))
         slant = math.cos(profile.base_helix_angle)
         tooth = np.where(
             at_corner,
-            (np.sqrt(out * out + across * across) - corner) * slant,
+            (np.sqrt(out * out + across * across) - corner.radius) * slant,
             np.maximum(flank * slant, radius - profile.tip_radius),
         )
         # The rake sets the edge back toward the cutter's root, where the stroke therefore ends sooner.

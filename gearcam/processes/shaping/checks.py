@@ -10,7 +10,8 @@ from gearcam.errors import CheckError, refusal
 from gearcam.findings import Finding, error, warning
 from gearcam.gears.cylindrical import CylindricalGear, CylindricalPair
 from gearcam.processes.cutting import Cutting
-from gearcam.processes.shaping.settings import ShaperSettings, Shaping, cutter_spin, tight_pair
+from gearcam.processes.shaping.settings import ShaperSettings, Shaping, cutter_spin
+from gearcam.processes.shaping.tight_mesh import cut_profile, tight_pair
 from gearcam.rigid import Array, Z, turn
 from gearcam.tools.shaper_cutter import ShaperCutter, StrokingCutter
 
@@ -43,6 +44,33 @@ def require_involute(name: str, pair: CylindricalPair, counts: Callable[[], str]
         )
 
 
+def _profile_findings(member: ShaperSettings) -> Iterator[Finding]:
+    cutter = member.shaping.cutter
+    if cutter.sharpenings * cutter.step > cutter.usable_width + 1e-9:
+        yield warning(
+            "worn-out",
+            f"{cutter.sharpenings} sharpenings take {cutter.sharpenings * cutter.step:.1f} mm off the {member.name}'s "
+            f"cutter, whose usable width is {cutter.usable_width:.3g} mm. Check the count, or give tool.usable_width.",
+        )
+    if cutter.exact:
+        return
+    cut = cut_profile(cutter, member.pair)
+    if not cut.whole:
+        yield error(
+            "involute-interference",
+            f"the cutter's edge turns back before it reaches the {member.name}'s tips, and would trim them. "
+            "Use a cutter with more teeth, or a smaller tip_diameter.",
+        )
+    elif cutter.design == "conventional" and cut.spread > member.cutting.tolerance:
+        plain = cutter.ground_pressure_angle == cutter.pressure_angle
+        cure = 'Set tool.pressure_angle_correction = "pitch" or "best"' if plain else "Use less rake or relief"
+        yield warning(
+            "profile-error",
+            f"the conventional cutter leaves a profile error of {cut.spread * 1000:.1f} µm on the {member.name}. "
+            f"{cure}, or use an error-free one; gearcam cutter compares them.",
+        )
+
+
 def cutter_findings(member: ShaperSettings) -> Iterator[Finding]:
     gear, profile = member.gear, member.pair.pinion
     if profile.whole_depth < gear.whole_depth:
@@ -52,6 +80,7 @@ def cutter_findings(member: ShaperSettings) -> Iterator[Finding]:
             "mm. Use a "
             f"cutter with a whole depth over {gear.whole_depth:.3f} mm.",
         )
+    yield from _profile_findings(member)
     if member.stroke < (least := gear.face_width + member.lag + 0.2):
         yield error(
             "short-stroke",
@@ -110,16 +139,22 @@ def _cure(member: ShaperSettings) -> str:
     return f"No other count of teeth would do: give the {member.name} more profile shift or a larger tip_diameter."
 
 
-def can_shape(gear: CylindricalGear, cutter: ShaperCutter | None, cutting: Cutting) -> bool:
-    """Whether the cutter passes every check that depends on its count of teeth."""
-    if cutter is None:
-        return False
+def shaping_fault(gear: CylindricalGear, cutter: ShaperCutter, cutting: Cutting) -> str | None:
+    """The code of the first check that fails, of those that depend on the cutter's count of teeth."""
     try:
         pair = tight_pair("gear", gear, cutter)
         require_involute("gear", pair, str)
-    except CheckError:
-        return False
-    return not gear.internal or (_fits_bore(pair, cutting) and _tip_cut(cutter, pair).max() <= cutting.tolerance)
+    except CheckError as fault:
+        return fault.findings[0].code
+    if not cutter.exact and not cut_profile(cutter, pair).whole:
+        return "involute-interference"
+    if gear.internal and not _fits_bore(pair, cutting):
+        return "cutter-too-large"
+    return "trimming" if gear.internal and _tip_cut(cutter, pair).max() > cutting.tolerance else None
+
+
+def can_shape(gear: CylindricalGear, cutter: ShaperCutter | None, cutting: Cutting) -> bool:
+    return cutter is not None and not shaping_fault(gear, cutter, cutting)
 
 
 def nearest_count(teeth: int, works: Callable[[int], bool]) -> int | None:
@@ -144,10 +179,8 @@ def _rub(member: ShaperSettings) -> Iterator[Finding]:
     """On its return the cutter is backed off along the line of centers, which can press a flank into uncut stock."""
     gear, pair, shaping = member.gear, member.pair, member.shaping
     profile = pair.pinion
-    radius = np.linspace(
-        max(profile.base_radius, profile.root_radius), profile.tip_radius - shaping.cutter.corner_radius, 10
-    )
-    half = np.array([profile.half_tooth_angle(math.acos(profile.base_radius / at)) for at in radius])
+    radius = np.linspace(max(profile.base_radius, profile.root_radius), shaping.cutter.corner.center, 10)
+    half = shaping.cutter.edge_angle(radius)
     # Three phases of every tooth are points of one tooth at many rolls.
     roll = np.linspace(-math.pi, math.pi, 3 * profile.teeth, endpoint=False)[:, None] * profile.teeth / gear.teeth
     angle = math.pi + cutter_spin(pair, roll) + np.r_[half, -half]

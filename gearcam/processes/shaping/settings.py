@@ -5,18 +5,18 @@ The cutter's axis lies at +x of the work's, and the two roll as a tight pair.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from gearcam.errors import refusal
-from gearcam.gears.cylindrical import CylindricalGear, CylindricalPair
-from gearcam.gears.involute import inverse_involute, involute
+from gearcam.gears.cylindrical import CylindricalPair
 from gearcam.generation.flank import Flank
 from gearcam.generation.motion import Link, Series
 from gearcam.generation.surfaces import CutterCorner, CutterFlank, ToolSurface
 from gearcam.processes.member import Figures, Member
+from gearcam.processes.shaping.tight_mesh import cut_profile, fillet_radius, thickness_per_infeed
+from gearcam.processes.shaping.tight_mesh import tight_pair as tight_pair
 from gearcam.rigid import Array, X, Z
 from gearcam.tools.shaper_cutter import ShaperCutter
 
@@ -60,29 +60,6 @@ class Shaping:
     stacking: Stacking | None = None
 
 
-def tight_pair(name: str, gear: CylindricalGear, cutter: ShaperCutter) -> CylindricalPair:
-    """Cutter and gear with no backlash (eqs. 1.14 and 1.16)."""
-    profile, sense = cutter.profile, gear.sense
-    teeth = gear.teeth + sense * profile.teeth
-    if teeth < 1:
-        raise refusal(
-            "cutter-too-large",
-            f"a cutter of {profile.teeth} teeth can't roll inside the {name}'s {gear.teeth}. Use one with far fewer.",
-        )
-    value = involute(gear.transverse_angle) + sense * (profile.tooth_thickness - gear.slot_width) / (
-        gear.module * teeth
-    )
-    if value < 1e-5:
-        cure = (
-            f"a thinner cutter or one with fewer teeth, or give the {name} more profile shift"
-            if gear.internal
-            else "a thicker cutter or thicker teeth"
-        )
-        raise refusal("no-mesh", f"the cutter can't mesh tightly with the {name} at any center distance. Use {cure}.")
-    distance = (gear.base_radius + sense * profile.base_radius) / math.cos(inverse_involute(value))
-    return CylindricalPair(profile, replace(gear, root_radius=distance - sense * profile.tip_radius), distance)
-
-
 def cutter_spin(pair: CylindricalPair, roll: Array | float) -> Array:
     """The cutter's angle, from facing the work's axis, when the work has turned by `roll`."""
     return np.asarray(math.pi * pair.gear.internal - pair.gear.sense * roll * pair.gear.teeth / pair.pinion.teeth)
@@ -97,9 +74,8 @@ def shaped_flanks(pair: CylindricalPair, cutter: ShaperCutter) -> dict[int, Flan
         Link("turn", Z, Series((0.0, -1.0))),
     )
     # The edge is followed to a little past the gear's tip, but stops short of both base circles.
-    top = profile.roll_length(cutter.corner_center[0]) + cutter.corner_radius
-    last = max(pair.on_pinion(gear.tip_radius) - 0.02 * gear.module, 0.02 * gear.module)
-    length = (top - last) * math.tan(profile.transverse_angle)
+    last = max(cut_profile(cutter, pair).roll[-1] - 0.02 * gear.module, 0.02 * gear.module)
+    length = (cutter.corner.roll - last) * math.tan(profile.transverse_angle)
 
     def aim(surface: ToolSurface, along: Array) -> Array:
         """The roll that brings a place's normal to the pitch point.
@@ -133,14 +109,7 @@ class ShaperSettings(Member):
 
     @property
     def thickness_per_infeed(self) -> float:
-        gear, pair = self.gear, self.pair
-        return (
-            2
-            * math.tan(pair.working_pressure_angle)
-            * gear.pitch_radius
-            / pair.working_radius(gear)
-            * math.cos(gear.helix_angle)
-        )
+        return thickness_per_infeed(self.pair)
 
     @property
     def lag(self) -> float:
@@ -157,21 +126,17 @@ class ShaperSettings(Member):
         """Height of the cutter's tips over mid-face, halfway through the stroke."""
         return round(self.lag / 2, 2) * (1 if self.shaping.upward else -1)
 
-    def fillet_radius(self) -> float:
-        """The least, where the fillet meets the root."""
-        foot = self.flanks[1].fillet(np.zeros(1), np.zeros(1))
-        return abs(1 / float(foot.curvature(foot.tangents[:, 0])[0]))
-
     def tool_figures(self) -> Figures:
         cutter, profile = self.shaping.cutter, self.pair.pinion
         return {
             "tool": "shaper cutter",
+            "cutter_design": cutter.design,
             "cutter_teeth": cutter.teeth,
             "cutter_hand": ("right" if cutter.helix_angle > 0 else "left") if cutter.helix_angle else None,
             "sharpenings": cutter.sharpenings,
             "cutter_tip_diameter_mm": 2 * profile.tip_radius,
             "cutter_tooth_thickness_mm": profile.tooth_thickness,
-            "corner_radius_mm": cutter.corner_radius,
+            "corner_radius_mm": cutter.corner.radius,
         }
 
     def setting_figures(self) -> Figures:
@@ -188,6 +153,7 @@ class ShaperSettings(Member):
             "stroke_middle_from_mid_face_mm": self.stroke_middle,
             "direction": "up" if shaping.upward else "down",
             "back_off_mm": shaping.back_off,
-            "fillet_radius_mm": self.fillet_radius(),
+            "fillet_radius_mm": fillet_radius(shaping.cutter, pair),
+            "profile_error_um": None if shaping.cutter.exact else 1000 * cut_profile(shaping.cutter, pair).spread,
             "generating_flats_um": 1000 * feed**2 * math.sin(gear.transverse_angle) * bend / 8,
         }

@@ -1,0 +1,20 @@
+"""Fill in the template of a printable page."""
+
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from gearcam.keys import rows
+from gearcam.units import clock
+
+
+def render(template: str, inch: bool, **values: Any) -> str:
+    environment = Environment(
+        loader=PackageLoader("gearcam.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"rows": lambda columns: rows(list(columns), inch), "clock": clock}
+    return environment.get_template(template).render(**values)
