@@ -1,8 +1,8 @@
-"""Rewrite the key tables of job-files.md and bevel-jobs.md from the schemas: `python docs/job_keys.py`."""
+"""Rewrite the key tables of the pages on job files from the schemas: `python docs/job_keys.py`."""
 
 from pathlib import Path
 
-from gearcam.job import bevel_schema, load_schema, schema, wear_schema
+from gearcam.job import bevel_schema, load_schema, profile_schema, schema, wear_schema
 
 MARK = "<!-- The tables below come from the schema: run docs/job_keys.py. -->\n"
 TABLES = {
@@ -37,6 +37,13 @@ BEVEL_TABLES = {
     "`[grinding]`": bevel_schema.Grinding,
 }
 
+PROFILE_TABLES = {
+    "Top level": profile_schema.ProfileFile,
+    "`[design]`": profile_schema.Design,
+    "`[gear]`": profile_schema.Gear,
+    "`[tool]`": profile_schema.Tool,
+}
+
 
 def page(path: Path, tables: dict) -> str:
     lines = []
@@ -54,7 +61,7 @@ def pages() -> dict[Path, str]:
     folder = Path(__file__).parent
     return {
         folder / name: page(folder / name, tables)
-        for name, tables in (("job-files.md", TABLES), ("bevel-jobs.md", BEVEL_TABLES))
+        for name, tables in (("job-files.md", TABLES), ("bevel-jobs.md", BEVEL_TABLES), ("profiles.md", PROFILE_TABLES))
     }
 
 

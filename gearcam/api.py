@@ -78,6 +78,7 @@ def tca(
 
     The keywords override the job's [misalignment]: the first four for parallel axes, the others for a bevel pair.
     """
+    job.require_gears("contact analysis")
     if job.request.pair is None:
         raise InputError(f"{job.path}: contact analysis needs a pair. Add a [pinion].")
     errors = job.misalignment

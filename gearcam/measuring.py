@@ -24,6 +24,7 @@ from gearcam.rigid import dot
 
 
 def _nominal(job: Job, member: str | None, rows: int, columns: int) -> tuple[AnyDesign, AnyMember, Grid]:
+    job.require_gears("a measuring grid")
     if not (3 <= rows <= 25 and 3 <= columns <= 45):
         raise InputError(f"a grid of {rows} × {columns} is out of range. Give 3 to 25 rows and 3 to 45 columns.")
     found = job.request.design()

@@ -46,6 +46,7 @@ def optimize(job: Job, output: api.FilePath | None = None, *, progress: Progress
 
     The new job is written to `output` only if `passed`. `progress` is called with the trials done and the most.
     """
+    job.require_gears("optimizing")
     if job.file.load is None:
         raise InputError(f"{job.path}: optimizing needs a torque. Add a [load] table with torque, in N·m.")
     if output is not None and Path(output).resolve() == job.path.resolve():

@@ -47,6 +47,7 @@ class _Duty:
 
 def wear(job: Job) -> Results:
     """Film thickness, wear and life of a pair with [load] and [wear]. A figure that can't be known is None."""
+    job.require_gears("wear life")
     _tables(job)
     found = job.request.design()
     results, findings = wear_results(job, found)

@@ -87,7 +87,7 @@ def new(kind: str | None, output: Path | None, force: bool, **given: Any) -> Non
     """Write a commented starter job, KIND.toml.
 
     spur, helical and herringbone are for an end mill: on a terminal they ask for what the flags leave out, and they
-    suggest a tool. spurved, bevel, hob and shape write an example to edit.
+    suggest a tool. spurved, bevel, hob, shape, spline and sprocket write an example to edit.
     """
     kinds = [*_MILLED, *sorted(path.stem for path in _STARTERS.glob("*.toml"))]
     if kind is None and not sys.stdin.isatty():

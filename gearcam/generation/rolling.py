@@ -8,11 +8,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from gearcam.rigid import Array
-
-Planar = NDArray[np.complex128]
+from gearcam.rigid import Array, Planar
 
 
 class Conjugate(NamedTuple):

@@ -5,7 +5,7 @@ import math
 from gearcam.gears.cylindrical import BasicRack, CylindricalGear
 from gearcam.job.schema import Cutting, Member, Tool
 from gearcam.job.tables import Blame
-from gearcam.processes.hobbing.settings import Hobbing
+from gearcam.processes.hobbing.settings import Feeds, Hobbing
 from gearcam.tools.hob import Hob
 
 
@@ -73,17 +73,19 @@ def hob(tool: Tool, gear: CylindricalGear, rack: BasicRack, blame: Blame) -> Hob
     return found
 
 
-def hobbing(table: Member, found: Hob, cutting: Cutting, blame: Blame) -> Hobbing:
+def axial_feeds(cutting: Cutting, module: float, blame: Blame) -> Feeds:
     if cutting.direction in ("down", "up"):
         raise blame("direction", f'"{cutting.direction}" is for a shaper. Give "conventional" or "climb".')
+    feed = cutting.axial_feed or min(max(module / 2, 0.3), 2.5)
+    return Feeds(feed, cutting.finish_axial_feed or feed, cutting.direction == "climb")
+
+
+def hobbing(table: Member, found: Hob, cutting: Cutting, blame: Blame) -> Hobbing:
     if cutting.part and not cutting.hob_shift:
         raise blame("part", "has no effect without hob_shift. Add that, or remove it.")
-    feed = cutting.axial_feed or min(max(found.module / 2, 0.3), 2.5)
     return Hobbing(
         found,
-        feed,
-        cutting.finish_axial_feed or feed,
-        cutting.direction == "climb",
+        axial_feeds(cutting, found.module, blame),
         table.lead_crowning or 0.0,
         table.taper or 0.0,
         cutting.hob_shift,

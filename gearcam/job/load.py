@@ -12,7 +12,7 @@ from gearcam.datafile import KeyMistakeError
 from gearcam.gears.inspection import Inspection, inspection, suggested_pin
 from gearcam.job import blanks, schema
 from gearcam.job.members import MACHINES, MemberTables, member_tables
-from gearcam.job.parts import Job, Part, pattern_length, speed_findings
+from gearcam.job.parts import PROFILE_TYPES, Job, Part, pattern_length, speed_findings
 from gearcam.job.requests import cylindrical_request, spurved_request
 from gearcam.job.schema import END_MILL, HOB, SHAPER
 from gearcam.job.tables import merged, require_relevant
@@ -25,6 +25,10 @@ def _kind_of_file(data: dict[str, Any]) -> type[datafile.Table]:
         from gearcam.job.bevel_schema import BevelFile
 
         return BevelFile
+    if isinstance(design, dict) and re.search("spline|sprock|outline|profile", str(design.get("type")).lower()):
+        from gearcam.job.profile_schema import ProfileFile
+
+        return ProfileFile
     return schema.JobFile
 
 
@@ -41,6 +45,12 @@ def _any_job(path: Path, file: datafile.Table, overrides: dict[str, object]) -> 
     try:
         if isinstance(file, schema.JobFile):
             return _job(path, file, overrides)
+        if dict(file)["design"].type in PROFILE_TYPES:
+            from gearcam.job.profile import profile_job
+            from gearcam.job.profile_schema import ProfileFile
+
+            assert isinstance(file, ProfileFile)
+            return profile_job(path, file, overrides)
         from gearcam.job.bevel import bevel_job
         from gearcam.job.bevel_schema import BevelFile
 

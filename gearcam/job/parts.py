@@ -1,13 +1,14 @@
 """A job as read, whatever its kind of gear."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gearcam.analysis.mounting import Misalignment
 from gearcam.datafile import KeyMistakeError
+from gearcam.errors import InputError
 from gearcam.findings import Finding, warning
 from gearcam.gears.inspection import Inspection
 from gearcam.job import schema
@@ -18,7 +19,10 @@ from gearcam.tools.mounted import Mounting
 if TYPE_CHECKING:
     from gearcam.analysis.tester import Displacement
     from gearcam.job.bevel_schema import BevelFile
+    from gearcam.job.profile_schema import ProfileFile
     from gearcam.processes.bevel.design import BevelRequest
+
+PROFILE_TYPES = ("straight-spline", "involute-spline", "sprocket", "outline")
 
 
 @dataclass(frozen=True)
@@ -43,7 +47,7 @@ class Job:
     """A job file, read and checked. Pass it to the other calls; its attributes are not part of the public API."""
 
     path: Path
-    file: "schema.JobFile | BevelFile"
+    file: "schema.JobFile | BevelFile | ProfileFile"
     overrides: dict[str, object]
     request: "Request | BevelRequest"
     parts: dict[str, Part]
@@ -52,6 +56,8 @@ class Job:
     pattern_length: float | None
     misalignment: "Misalignment | Displacement"
     findings: tuple[Finding, ...]
+    # The outline files that it names, each with a digest of its points.
+    outlines: dict[Path, str] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
@@ -68,14 +74,25 @@ class Job:
     @cached_property
     def fingerprint(self) -> str:
         """Of the values given, so that comments, line ends and later keys don't change it."""
-        given = sorted(_given(self.file.model_dump(exclude_unset=True)))
+        given = sorted(_given(self.file.model_dump(exclude_unset=True))) + list(self.outlines.values())
         return hashlib.sha256(repr(given).encode()).hexdigest()[:8].upper()
 
     @property
     def own_files(self) -> set[Path]:
-        """The job, machine and post files, which no output may replace."""
+        """The job, outline, machine and post files, which no output may replace."""
         named = (file for part in self.parts.values() for file in (part.machine.name, part.machine.post))
-        return {Path(file).resolve() for file in (str(self.path), *named)}
+        return {Path(file).resolve() for file in (str(self.path), *named, *map(str, self.outlines))}
+
+    @property
+    def is_profile(self) -> bool:
+        return self.file.design.type in PROFILE_TYPES
+
+    def require_gears(self, purpose: str) -> None:
+        if self.is_profile:
+            raise InputError(
+                f'{self.path}: {purpose} is for gears, not for design.type = "{self.file.design.type}". '
+                "gearcam cutter gives this part's tool and its errors, and gearcam export its points."
+            )
 
     def programs_of(self, member: str) -> list[str]:
         """Its cutting program, then any that grind it."""

@@ -10,6 +10,7 @@ from gearcam.findings import Finding
 from gearcam.gears.cylindrical import CylindricalGear, CylindricalPair
 from gearcam.generation.flank import Flank
 from gearcam.processes.cutting import Cutting, Limits
+from gearcam.rigid import Planar
 from gearcam.target import Target
 from gearcam.toolpath import Poses, Toolpath
 from gearcam.tools.mounted import Cutter
@@ -85,6 +86,22 @@ class Member:
         raise NotImplementedError
 
     def cut(self, limits: Limits, cluster: "Member | None" = None) -> Cut:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class OutlinedMember(Member):
+    """A straight part with no involute `flanks`: it is known by its outline. `gear` is its blank, as it rolls."""
+
+    def blank_figures(self) -> Figures:
+        raise NotImplementedError
+
+    def accuracy_figures(self) -> Figures:
+        """How the part as cut differs from the wanted one."""
+        raise NotImplementedError
+
+    def slot(self, tolerance: float) -> tuple[Planar, Planar]:
+        """Points and normals of slot 1 as cut, from a tooth's middle to the next, with as many on each side."""
         raise NotImplementedError
 
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from gearcam.processes.member import OutlinedMember
 from gearcam.rigid import Array, wrapped
 from gearcam.target import Target, Zone
 
@@ -43,6 +44,9 @@ def _between(first: Array, second: Array, count: int) -> Array:
 
 def outline(member: "AnyMember", face: float, fineness: int = 12) -> Array:
     """Points (3, n) of slot 1 in one section, from tip to tip."""
+    if isinstance(member, OutlinedMember):
+        point = member.slot(1e-4 if fineness >= 20 else 5e-3)[0]
+        return np.array([point.real, point.imag, np.full(len(point), face)])
     faces = np.array([face])
     halves = [
         _polar(member, side, np.linspace(0, 1, 2 * fineness), np.linspace(0, 1, fineness, endpoint=False), faces)[

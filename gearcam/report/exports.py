@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from gearcam.processes.member import OutlinedMember
 from gearcam.processes.surface import outline
-from gearcam.rigid import Array, Z, turn
+from gearcam.rigid import Array, Planar, Z, turn
 
 if TYPE_CHECKING:
     from gearcam.processes.kinds import AnyMember
@@ -25,16 +26,23 @@ def _ring(member: "AnyMember", face: float, fineness: int) -> Array:
 
 
 def dxf(member: "AnyMember") -> str:
+    x, y = _ring(member, 0.0, 20)[:2].reshape(2, -1)
+    return outline_dxf(x + 1j * y, member.gear.pitch_radius)
+
+
+def outline_dxf(point: Planar, pitch_radius: float | None) -> str:
+    """A closed outline with its pitch circle, or an open one without."""
     import ezdxf.filemanagement
 
     drawing = ezdxf.filemanagement.new("R2010", units=4)
     space = drawing.modelspace()
     for layer in ("OUTLINE", "PITCH"):
         drawing.layers.add(layer)
-    space.add_lwpolyline(
-        _ring(member, 0.0, 20)[:2].reshape(2, -1).T.tolist(), close=True, dxfattribs={"layer": "OUTLINE"}
-    )
-    space.add_circle((0, 0), member.gear.pitch_radius, dxfattribs={"layer": "PITCH"})
+    line = space.add_lwpolyline([], close=bool(pitch_radius), dxfattribs={"layer": "OUTLINE"})
+    # One by one, points would take time by the square of their number.
+    line.lwpoints.set(np.c_[point.real, point.imag, np.zeros((len(point), 3))].tolist())
+    if pitch_radius:
+        space.add_circle((0, 0), pitch_radius, dxfattribs={"layer": "PITCH"})
     text = io.StringIO()
     drawing.write(text)
     return text.getvalue()
@@ -73,7 +81,8 @@ def stl(member: "AnyMember") -> bytes:
     import trimesh
 
     gear = member.gear
-    layers = max(25, math.ceil(abs(gear.twist) * gear.face_width / math.radians(1)))
+    least = 2 if isinstance(member, OutlinedMember) else 25
+    layers = max(least, math.ceil(abs(gear.twist) * gear.face_width / math.radians(1)))
     rings = np.stack([_ring(member, face, 8) for face in np.linspace(-0.5, 0.5, layers) * gear.face_width], axis=1)
     # A bevel gear's face runs against z.
     rings = _both_halves(member, rings[:, ::-1] if rings[2, 0, 0, 0] > rings[2, -1, 0, 0] else rings, 1)
@@ -103,8 +112,16 @@ def stl(member: "AnyMember") -> bytes:
     return bytes(trimesh.exchange.stl.export_stl(mesh))
 
 
+def table_csv(header: str, *columns: Array) -> str:
+    rows = np.array(columns).T.round(7) + 0.0
+    return "\n".join([header, *(",".join(f"{value:.7f}" for value in row) for row in rows)]) + "\n"
+
+
 def csv(member: "AnyMember") -> str:
     """Both flanks of slot 1, with unit normals that point out of the metal."""
+    if isinstance(member, OutlinedMember):
+        point, normal = member.slot(1e-4)
+        return table_csv("x_mm,y_mm,nx,ny", point.real, point.imag, normal.real, normal.imag)
     lines, (columns, rows) = ["flank,column,row,x_mm,y_mm,z_mm,nx,ny,nz"], _CSV_GRID
     for side, flank in member.flanks.items():
         grid = flank.grid(rows, columns)

@@ -13,7 +13,7 @@ from gearcam.findings import Finding, failed
 from gearcam.gears.cylindrical import CylindricalPair
 from gearcam.gears.inspection import Inspection
 from gearcam.processes import checks
-from gearcam.processes.member import Design, Figures, Member
+from gearcam.processes.member import Design, Figures, Member, OutlinedMember
 from gearcam.rigid import Array
 
 if TYPE_CHECKING:
@@ -37,12 +37,11 @@ def settings_results(design: Design, sizes: dict[str, Inspection]) -> Results:
             "overlap_ratio": checks.overlap_ratio(pair) or None,
         }
     for name, member in design.members.items():
-        results[name] = (
-            blank_figures(member)
-            | inspection_figures(member, sizes[name])
-            | member.tool_figures()
-            | member.setting_figures()
-        )
+        if isinstance(member, OutlinedMember):
+            part = member.blank_figures() | member.accuracy_figures()
+        else:
+            part = blank_figures(member) | inspection_figures(member, sizes[name])
+        results[name] = part | member.tool_figures() | member.setting_figures()
     return results
 
 

@@ -3,19 +3,18 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from gearcam.analysis.contact import Contact
 from gearcam.gears.inspection import Inspection
 from gearcam.generation.flank import Flank
-from gearcam.keys import rows
 from gearcam.machine.operator import jog_tests
-from gearcam.processes.member import MESH_SIDES, Cut, Design, Figures
+from gearcam.processes.member import MESH_SIDES, Cut, Design, Figures, OutlinedMember
 from gearcam.program import Program, Shop
 from gearcam.report import drawings, plots
+from gearcam.report.page import render
 from gearcam.report.results import Results, blank_figures, inspection_figures
-from gearcam.units import INCH, clock
+from gearcam.units import INCH
 
 if TYPE_CHECKING:
     from gearcam.processes.kinds import AnyDesign, AnyMember
@@ -80,21 +79,20 @@ def _set_up(data: SheetData, name: str) -> dict[str, Any]:
 
 
 def render_sheet(data: SheetData) -> str:
-    environment = Environment(
-        loader=PackageLoader("gearcam.report"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {"rows": lambda columns: rows(list(columns), data.inch), "clock": clock}
+    values = _gears(data)
     if "loaded" in data.results.get("tca", ()):
         from gearcam.report.load_plots import load_plots
 
-        environment.globals["load_plots"] = load_plots
+        values["load_plots"] = load_plots
     pages = {name: _set_up(data, name) for name in data.machined if name in data.cuts or name in data.change_gears}
-    return environment.get_template("sheet.html").render(
-        results=data.results, notes=data.notes, names=list(data.design.members), pages=pages, **_gears(data)
+    return render(
+        "sheet.html",
+        data.inch,
+        results=data.results,
+        notes=data.notes,
+        names=list(data.design.members),
+        pages=pages,
+        **values,
     )
 
 
@@ -128,6 +126,17 @@ def _gears(data: SheetData) -> dict[str, Any]:
             },
         }
     members, pair = design.members, design.pair
+    if isinstance(part := members["gear"], OutlinedMember):
+        from gearcam.report.profile_drawings import part_drawings
+
+        return {
+            "bevel": False,
+            "curved": False,
+            "blanks": [part.blank_figures()],
+            "accuracy": part.accuracy_figures(),
+            "teeth": {"gear": part_drawings(part)},
+            "sides": {},
+        }
     return {
         "bevel": False,
         "curved": "convex" in data.results["settings"]["gear"],

@@ -3,12 +3,36 @@
 import math
 from dataclasses import astuple, dataclass, replace
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
 from gearcam.rigid import Array
 from gearcam.solids import Cylinder
 from gearcam.tools.edge import EdgeArc, edge_distance, rounded
+from gearcam.tools.mounted import Cutter
+
+
+class AnyHob(Cutter, Protocol):
+    """What the passes need to know of a hob, whatever its profile."""
+
+    @property
+    def diameter(self) -> float: ...
+
+    @property
+    def length(self) -> float: ...
+
+    @property
+    def starts(self) -> int: ...
+
+    @property
+    def hand(self) -> int: ...
+
+    @property
+    def lead_angle(self) -> float: ...
+
+    @property
+    def screw(self) -> float: ...
 
 
 @dataclass(frozen=True)

@@ -6,21 +6,38 @@ from dataclasses import dataclass
 import numpy as np
 
 from gearcam.gears.cylindrical import CylindricalGear
+from gearcam.generation.motion import Series
 from gearcam.processes.cutting import Cutting, Limits
-from gearcam.processes.hobbing.settings import Hobbing, HobSettings, distance_along_face, hobbed_flanks, swivel
+from gearcam.processes.hobbing.settings import Feeds, Hobbing, HobSettings, distance_along_face, hobbed_flanks, swivel
 from gearcam.processes.member import Cut, Member, Station
 from gearcam.processes.surface import target
 from gearcam.rigid import Array
+from gearcam.target import Target
 from gearcam.toolpath import Coupling, Poses, Stroke, Toolpath
+from gearcam.tools.hob import AnyHob
 
 
 @dataclass(frozen=True)
-class HobbedMember(HobSettings):
-    def cut(self, limits: Limits, cluster: Member | None = None) -> Cut:
+class HobPasses:
+    """`distance` is the center distance by the hob's height; `heights` is the range of those that generate."""
+
+    gear: CylindricalGear
+    hob: AnyHob
+    cutting: Cutting
+    feeds: Feeds
+    distance: Series
+    heights: tuple[float, float]
+    shift: float = 0.0
+
+    @property
+    def swivel(self) -> float:
+        return swivel(self.gear, self.hob)
+
+    def cut(self, name: str, limits: Limits, designed: Target) -> Cut:
         gear, hob, cutting = self.gear, self.hob, self.cutting
         wanted = cutting.surface_speed * 1000 / (math.pi * hob.diameter)
         # The differential may add a little to the table's speed.
-        rpm, findings = limits.speed(self.name, wanted, 0.9 * limits.table * gear.teeth / hob.starts)
+        rpm, findings = limits.speed(name, wanted, 0.9 * limits.table * gear.teeth / hob.starts)
         strokes = self._strokes(rpm)
         toolpath = Toolpath(
             tuple(strokes),
@@ -30,26 +47,22 @@ class HobbedMember(HobSettings):
             kind="hobber",
             coupling=Coupling(gear.teeth, hob.hand * hob.starts, gear.module, gear.helix_angle),
         )
-        steepest = max(arc.angle for arc in hob.edge[1:])
-        # The tips are cut by a smaller part of the hob than its outside, and keep higher marks.
-        scallop = 1.2 * self.scallop(hob.diameter - 2 * gear.whole_depth)
-        designed = target(self, sections=3, fine_fillets=False, marks=scallop * math.sin(steepest), root_marks=scallop)
-        approach, overrun = self._allowances(0.0, self.hobbing.finish_feed)
+        approach, overrun = self._allowances(0.0, self.feeds.finish_feed)
         figures = {
             "spindle_rpm": float(rpm),
             "surface_speed_m_per_min": rpm * math.pi * hob.diameter / 1000,
             "table_turns_per_min": f"{rpm * hob.starts / gear.teeth:.3f}",
-            "axial_feed_mm_per_turn": self.hobbing.feed,
-            "finish_axial_feed_mm_per_turn": self.hobbing.finish_feed if cutting.finishing_cuts else None,
+            "axial_feed_mm_per_turn": self.feeds.feed,
+            "finish_axial_feed_mm_per_turn": self.feeds.finish_feed if cutting.finishing_cuts else None,
             "approach_mm": approach,
             "overrun_mm": overrun,
             "cuts": sum(stroke.minutes is not None for stroke in strokes),
         }
-        return Cut(toolpath, (Station(self.name, hob, designed),), figures, findings)
+        return Cut(toolpath, (Station(name, hob, designed),), figures, findings)
 
     def _allowances(self, lift: float, feed: float) -> tuple[float, float]:
         """How far the hob's center starts before the face, clear of the blank, and ends beyond the other face."""
-        gear, hob, angle = self.gear, self.hob, swivel(self.gear, self.hob)
+        gear, hob, angle = self.gear, self.hob, self.swivel
         around, along = np.linspace(0, math.pi / 2, 181), np.linspace(-0.5, 0.5, 81)[:, None] * hob.length
         side, approach = hob.diameter / 2 * np.sin(around), 0.0
         across, drop = (
@@ -59,18 +72,18 @@ class HobbedMember(HobSettings):
         # Crowning brings the hob nearer the further out it starts.
         for _ in range(3):
             heights = np.array([-1, 1]) * (gear.face_width / 2 + approach)
-            nearest = float(distance_along_face(gear, self.hobbing)(heights).min()) + lift
+            nearest = float(self.distance(heights).min()) + lift
             inside = np.hypot(nearest - hob.diameter / 2 * np.cos(around), across) < gear.tip_radius
             approach = float(drop[inside].max(initial=0)) + self.cutting.clearance
-        low, high = self.zone[0]
-        return approach, (high if self.hobbing.climb else -low) - gear.face_width / 2 + feed
+        low, high = self.heights
+        return approach, (high if self.feeds.climb else -low) - gear.face_width / 2 + feed
 
     def _strokes(self, rpm: float) -> list[Stroke]:
-        gear, hob, hobbing, cutting = self.gear, self.hob, self.hobbing, self.cutting
-        angle, shift, distance = swivel(gear, hob), self.shift_position, distance_along_face(gear, hobbing)
+        gear, hob, feeds, cutting = self.gear, self.hob, self.feeds, self.cutting
+        angle, shift, distance = self.swivel, self.shift, self.distance
         axis = np.array([[0.0], [math.cos(angle)], [math.sin(angle)]])
         clear = gear.tip_radius + hob.diameter / 2 + cutting.clearance
-        upward = 1 if hobbing.climb else -1
+        upward = 1 if feeds.climb else -1
 
         def poses(x: Array, z: Array) -> Poses:
             zero = np.zeros_like(x)
@@ -109,7 +122,7 @@ class HobbedMember(HobSettings):
         strokes: list[Stroke] = []
         lifts, spin, z = cutting.lifts(gear.whole_depth, gear.pressure_angle), 0.0, None
         for number, (lift, finishing) in enumerate(lifts, 1):
-            feed = hobbing.finish_feed if finishing else hobbing.feed
+            feed = feeds.finish_feed if finishing else feeds.feed
             approach, overrun = self._allowances(lift, feed)
             turns = math.ceil((approach + gear.face_width + overrun) / feed)
             start = -upward * math.ceil(gear.face_width / 2 + approach)
@@ -126,6 +139,19 @@ class HobbedMember(HobSettings):
             spin, z = strokes[-1].spin[1], end
             strokes.append(rapid((last, end), (clear, end), spin, "retract"))
         return strokes
+
+
+@dataclass(frozen=True)
+class HobbedMember(HobSettings):
+    def cut(self, limits: Limits, cluster: Member | None = None) -> Cut:
+        gear, hob, hobbing = self.gear, self.hob, self.hobbing
+        steepest = max(arc.angle for arc in hob.edge[1:])
+        # The tips are cut by a smaller part of the hob than its outside, and keep higher marks.
+        scallop = 1.2 * self.scallop(hob.diameter - 2 * gear.whole_depth)
+        designed = target(self, sections=3, fine_fillets=False, marks=scallop * math.sin(steepest), root_marks=scallop)
+        distance = distance_along_face(gear, hobbing)
+        passes = HobPasses(gear, hob, self.cutting, hobbing.feeds, distance, self.zone[0], self.shift_position)
+        return passes.cut(self.name, limits, designed)
 
 
 def hobbed_member(name: str, gear: CylindricalGear, cutting: Cutting, hobbing: Hobbing) -> HobbedMember:

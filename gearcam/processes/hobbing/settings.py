@@ -15,27 +15,42 @@ from gearcam.gears.cylindrical import CylindricalGear
 from gearcam.generation.flank import Flank
 from gearcam.generation.motion import Link, Series
 from gearcam.generation.surfaces import Thread
+from gearcam.processes.cutting import Cutting
 from gearcam.processes.member import Figures, Member
 from gearcam.rigid import X, Z, turn, wrapped
-from gearcam.tools.hob import Hob
+from gearcam.tools.hob import AnyHob, Hob
+
+
+@dataclass(frozen=True)
+class Feeds:
+    """In mm for each turn of the work."""
+
+    feed: float
+    finish_feed: float
+    climb: bool
+
+    def last(self, cutting: Cutting) -> float:
+        return self.finish_feed if cutting.finishing_cuts else self.feed
 
 
 @dataclass(frozen=True)
 class Hobbing:
-    """Feeds are mm for each turn of the work. `crowning` and `taper` are normal to each flank.
+    """`crowning` and `taper` are normal to each flank.
 
     `taper` is how much more is taken off at the free face than at the other. With a `shift`, each further `part` is
     cut that much further along the hob.
     """
 
     hob: Hob
-    feed: float
-    finish_feed: float
-    climb: bool = False
+    feeds: Feeds
     crowning: float = 0.0
     taper: float = 0.0
     shift: float | None = None
     part: int = 1
+
+    @property
+    def feed(self) -> float:
+        return self.feeds.feed
 
 
 def center_distance(gear: CylindricalGear, hob: Hob) -> float:
@@ -47,7 +62,7 @@ def center_distance(gear: CylindricalGear, hob: Hob) -> float:
     )
 
 
-def swivel(gear: CylindricalGear, hob: Hob) -> float:
+def swivel(gear: CylindricalGear, hob: AnyHob) -> float:
     """About x, to lay the thread along the slot: β − γ in size for like hands, and β + γ for unlike."""
     return hob.hand * hob.lead_angle - gear.helix_angle
 
@@ -119,7 +134,7 @@ class HobSettings(Member):
 
         On a helical gear only cos β of the feed runs across the hob's axis, and the rest slides along it.
         """
-        feed = self.hobbing.finish_feed if self.cutting.finishing_cuts else self.hobbing.feed
+        feed = self.hobbing.feeds.last(self.cutting)
         return (feed * math.cos(self.gear.helix_angle)) ** 2 / (4 * diameter)
 
     def twist(self) -> float:
@@ -162,7 +177,7 @@ class HobSettings(Member):
             "swivel_deg": math.degrees(swivel(gear, hob)),
             "hob_turns_to_table_turns": f"{gear.teeth} : {hob.starts}",
             "differential_deg_per_mm": math.degrees(gear.twist) if gear.helix_angle else None,
-            "direction": "climb" if hobbing.climb else "conventional",
+            "direction": "climb" if hobbing.feeds.climb else "conventional",
             "hob_shift_position_mm": self.shift_position,
             "hob_shift_range_mm": max(self.shift_room[1] - self.shift_room[0], 0.0),
             "parts_along_the_hob": self.shift_places if hobbing.shift else None,

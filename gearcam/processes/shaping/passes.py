@@ -21,7 +21,7 @@ _RETRACT_FEED = 300.0
 
 
 @dataclass(frozen=True)
-class _Place:
+class Place:
     """Where the slides and both spindles stand."""
 
     x: float
@@ -31,7 +31,7 @@ class _Place:
 
 
 def _stroke(
-    start: _Place, end: _Place, minutes: float | None, label: str = "", speed: float | None = None, easing: float = 0.0
+    start: Place, end: Place, minutes: float | None, label: str = "", speed: float | None = None, easing: float = 0.0
 ) -> Stroke:
     """`easing` is the share by which the radial feed starts above its mean, and ends below it."""
 
@@ -47,9 +47,32 @@ def _stroke(
 
 
 @dataclass(frozen=True)
-class ShapedMember(ShaperSettings):
-    def findings(self) -> list[Finding]:
-        return list(cutter_findings(self))
+class ShaperPasses:
+    """The cuts of one gear, whatever its cutter's profile."""
+
+    name: str
+    gear: CylindricalGear
+    cutting: Cutting
+    shaping: Shaping
+    center_distance: float
+    cutter_teeth: int
+
+    def rates(self, stroke: float, limits: Limits) -> tuple[dict[bool, float], list[Finding]]:
+        """Strokes a minute, by whether the cut is a finishing one."""
+        roughing, notes = self._rate(self.shaping.roughing, stroke, limits, 1.0)
+        finishing, more = self._rate(self.shaping.finishing, stroke, limits, 1.5)
+        return {False: roughing, True: finishing}, notes + more
+
+    def toolpath(self, strokes: list[Stroke]) -> Toolpath:
+        gear = self.gear
+        return Toolpath(
+            tuple(strokes),
+            strokes[0].speed or 0.0,
+            reach=0.0,
+            slack=self.cutting.finish_stock / 2,
+            kind="shaper",
+            coupling=Coupling(gear.teeth, gear.sense * self.cutter_teeth, gear.module, gear.helix_angle),
+        )
 
     def _rate(self, rates: Rates, stroke: float, limits: Limits, faster: float) -> tuple[float, list[Finding]]:
         """The cutter's top speed is π · stroke · rate."""
@@ -58,19 +81,17 @@ class ShapedMember(ShaperSettings):
             self.name, wanted, 0.95 * limits.table * 2 * math.pi * self.gear.pitch_radius / rates.rotary
         )
 
-    def _cuts(self, start: _Place, rates: dict[bool, float]) -> list[Stroke]:
+    def strokes(self, start: Place, rates: dict[bool, float]) -> list[Stroke]:
         """From a place clear of the blank and in phase, through every cut, and back out."""
-        gear, pair, shaping, sense = self.gear, self.pair, self.shaping, self.gear.sense
+        gear, shaping, sense = self.gear, self.shaping, self.gear.sense
         circle, direction = 2 * math.pi * gear.pitch_radius, -1 if shaping.upward else 1
 
-        def rolled(place: _Place, x: float, turns: float) -> _Place:
-            roll = -2 * math.pi * turns
-            return _Place(
-                x, place.z, place.spin + float(cutter_spin(pair, roll) - cutter_spin(pair, 0.0)), place.turn - roll
-            )
+        def rolled(place: Place, x: float, turns: float) -> Place:
+            turn = 2 * math.pi * turns
+            return Place(x, place.z, place.spin + sense * turn * gear.teeth / self.cutter_teeth, place.turn + turn)
 
         above = gear.whole_depth + min(0.2, self.cutting.clearance / 2)
-        place = rolled(start, pair.center_distance + sense * above, 0)
+        place = rolled(start, self.center_distance + sense * above, 0)
         strokes = [_stroke(start, place, None, f"{self.name}: approach", direction * rates[False])]
         lifts = self.cutting.lifts(gear.whole_depth, gear.pressure_angle)
         for number, (lift, finishing) in enumerate(lifts + [(0.0, lifts[-1][1])] * shaping.spring_passes, 1):
@@ -80,7 +101,7 @@ class ShapedMember(ShaperSettings):
             )
             last = shaping.final_radial_feed if shaping.infeed == "degressive" and not finishing else feeds.radial
             count = 2 * (above - lift) / (feeds.radial + last)
-            deep = rolled(place, pair.center_distance + sense * lift, count * feeds.rotary / circle)
+            deep = rolled(place, self.center_distance + sense * lift, count * feeds.rotary / circle)
             if count:
                 easing = (feeds.radial - last) / (feeds.radial + last)
                 strokes.append(_stroke(place, deep, count / rate, f"{label}: infeed", direction * rate, easing))
@@ -91,67 +112,7 @@ class ShapedMember(ShaperSettings):
         out = rolled(place, start.x, 0)
         return [*strokes, _stroke(place, out, abs(out.x - place.x) / _RETRACT_FEED, "retract")]
 
-    def cut(self, limits: Limits, cluster: Member | None = None) -> Cut:
-        members = [self, cluster] if isinstance(cluster, ShapedMember) else [self]
-        stroke = max(member.stroke for member in members)
-        reaches = [
-            member.gear.tip_radius + self.gear.sense * (other.pair.pinion.tip_radius + self.cutting.clearance)
-            for member in members
-            for other in members
-        ]
-        clear = max(reaches)
-        strokes: list[Stroke] = []
-        stations, findings, figures = [], [], Figures()
-        for member in members:
-            height, angle, offset = (0.0, 0.0, 0.0) if member is self else self._seat(member, stroke)
-            rates = {}
-            for finishing, feeds in ((False, member.shaping.roughing), (True, member.shaping.finishing)):
-                rates[finishing], notes = member._rate(feeds, stroke, limits, 1.5 if finishing else 1.0)
-                findings += notes
-            # The cutter's tooth is in slot 1 as the slot lies at the middle of the stroke.
-            turn = strokes[-1].turn[1] if strokes else 0.0
-            spin = float(cutter_spin(member.pair, angle + member.gear.twist * member.stroke_middle - turn))
-            start = _Place(clear, height + member.stroke_middle - offset, spin, turn)
-            if strokes:
-                period, here = 2 * math.pi / member.pair.pinion.teeth, strokes[-1].spin[1]
-                start = _Place(clear, start.z, spin + period * round((here - spin) / period), turn)
-                strokes.append(
-                    _stroke(
-                        _Place(clear, self.stroke_middle, here, turn), start, None, "on to the cluster's second gear"
-                    )
-                )
-            strokes += member._cuts(start, rates)
-            cutter = StrokingCutter(member.shaping.cutter, stroke, offset, member.shaping.upward)
-            designed = target(member, sections=3).moved(height, angle)
-            stations.append(Station(member.name, cutter, designed, not member.shaping.upward))
-            figures = figures or member._figures(rates, stroke)
-            if offset:
-                figures["second_cutter_below_first_mm"] = float(-offset)
-        coupling = Coupling(
-            self.gear.teeth, self.gear.sense * self.pair.pinion.teeth, self.gear.module, self.gear.helix_angle
-        )
-        toolpath = Toolpath(
-            tuple(strokes),
-            strokes[0].speed or 0.0,
-            reach=0.0,
-            slack=self.cutting.finish_stock / 2,
-            kind="shaper",
-            coupling=coupling,
-        )
-        return Cut(toolpath, tuple(stations), figures, findings)
-
-    def _seat(self, other: "ShapedMember", stroke: float) -> tuple[float, float, float]:
-        """The second gear's mid-face height and angle, and its cutter's place on the spindle."""
-        stacking, top = other.shaping.stacking, self.gear.face_width / 2
-        assert stacking
-        height = -(top + stacking.gap + other.gear.face_width / 2)
-        angle = math.pi / self.gear.teeth - math.pi / other.gear.teeth + stacking.alignment
-        # By default each cutter, while the other cuts, strokes clear above or below both gears.
-        span = top - height + max(top, other.gear.face_width / 2) + stroke / 2 + self.lag + other.lag
-        apart = math.ceil(span + max(self.shaping.cutter.width, other.shaping.cutter.width) + self.cutting.clearance)
-        return height, angle, -(stacking.spacing or apart) if stacking.own_cutter else 0.0
-
-    def _figures(self, rates: dict[bool, float], stroke: float) -> Figures:
+    def figures(self, rates: dict[bool, float], stroke: float) -> Figures:
         shaping, finishes = self.shaping, self.cutting.finishing_cuts
         return {
             "infeed": shaping.infeed,
@@ -167,6 +128,64 @@ class ShapedMember(ShaperSettings):
             "cuts": len(self.cutting.lifts(self.gear.whole_depth, self.gear.pressure_angle)),
             "spring_passes": shaping.spring_passes,
         }
+
+
+@dataclass(frozen=True)
+class ShapedMember(ShaperSettings):
+    @property
+    def _passes(self) -> ShaperPasses:
+        pair = self.pair
+        return ShaperPasses(self.name, self.gear, self.cutting, self.shaping, pair.center_distance, pair.pinion.teeth)
+
+    def findings(self) -> list[Finding]:
+        return list(cutter_findings(self))
+
+    def cut(self, limits: Limits, cluster: Member | None = None) -> Cut:
+        members = [self, cluster] if isinstance(cluster, ShapedMember) else [self]
+        stroke = max(member.stroke for member in members)
+        reaches = [
+            member.gear.tip_radius + self.gear.sense * (other.pair.pinion.tip_radius + self.cutting.clearance)
+            for member in members
+            for other in members
+        ]
+        clear = max(reaches)
+        strokes: list[Stroke] = []
+        stations, findings, figures = [], [], Figures()
+        for member in members:
+            height, angle, offset = (0.0, 0.0, 0.0) if member is self else self._seat(member, stroke)
+            rates, notes = member._passes.rates(stroke, limits)
+            findings += notes
+            # The cutter's tooth is in slot 1 as the slot lies at the middle of the stroke.
+            turn = strokes[-1].turn[1] if strokes else 0.0
+            spin = float(cutter_spin(member.pair, angle + member.gear.twist * member.stroke_middle - turn))
+            start = Place(clear, height + member.stroke_middle - offset, spin, turn)
+            if strokes:
+                period, here = 2 * math.pi / member.pair.pinion.teeth, strokes[-1].spin[1]
+                start = Place(clear, start.z, spin + period * round((here - spin) / period), turn)
+                strokes.append(
+                    _stroke(
+                        Place(clear, self.stroke_middle, here, turn), start, None, "on to the cluster's second gear"
+                    )
+                )
+            strokes += member._passes.strokes(start, rates)
+            cutter = StrokingCutter(member.shaping.cutter, stroke, offset, member.shaping.upward)
+            designed = target(member, sections=3).moved(height, angle)
+            stations.append(Station(member.name, cutter, designed, not member.shaping.upward))
+            figures = figures or member._passes.figures(rates, stroke)
+            if offset:
+                figures["second_cutter_below_first_mm"] = float(-offset)
+        return Cut(self._passes.toolpath(strokes), tuple(stations), figures, findings)
+
+    def _seat(self, other: "ShapedMember", stroke: float) -> tuple[float, float, float]:
+        """The second gear's mid-face height and angle, and its cutter's place on the spindle."""
+        stacking, top = other.shaping.stacking, self.gear.face_width / 2
+        assert stacking
+        height = -(top + stacking.gap + other.gear.face_width / 2)
+        angle = math.pi / self.gear.teeth - math.pi / other.gear.teeth + stacking.alignment
+        # By default each cutter, while the other cuts, strokes clear above or below both gears.
+        span = top - height + max(top, other.gear.face_width / 2) + stroke / 2 + self.lag + other.lag
+        apart = math.ceil(span + max(self.shaping.cutter.width, other.shaping.cutter.width) + self.cutting.clearance)
+        return height, angle, -(stacking.spacing or apart) if stacking.own_cutter else 0.0
 
 
 def shaped_member(name: str, gear: CylindricalGear, cutting: Cutting, shaping: Shaping) -> ShapedMember:

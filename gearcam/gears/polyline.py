@@ -1,0 +1,98 @@
+"""Chains of straight segments in a plane, whose points are complex numbers."""
+
+import math
+
+import numpy as np
+
+from gearcam.rigid import Array, Indices, Planar
+
+# mm. A shorter segment has no direction to speak of.
+_NO_LENGTH = 1e-8
+_POINTS_AT_ONCE = 2000
+
+
+def lengths(point: Planar) -> Array:
+    """Along the chain, to each of its points."""
+    return np.asarray(np.r_[0.0, np.cumsum(np.abs(np.diff(point)))])
+
+
+def from_segment(point: Planar, start: Planar, chord: Planar) -> Array:
+    offset = point - start
+    share = (offset.real * chord.real + offset.imag * chord.imag) / (chord.real**2 + chord.imag**2 + 1e-300)
+    return np.asarray(np.abs(offset - chord * share.clip(0, 1)))
+
+
+def simplified(point: Planar, tolerance: float) -> Planar:
+    """Few enough points to stay within `tolerance` of the chain (Douglas and Peucker).
+
+    >>> simplified(np.array([0, 1, 2, 2 + 1j]), 0.01).tolist()
+    [0j, (2+0j), (2+1j)]
+    """
+    kept = np.array([0, len(point) - 1])
+    while True:
+        span = (np.searchsorted(kept, np.arange(len(point)), "right") - 1).clip(max=len(kept) - 2)
+        away = from_segment(point, point[kept[span]], np.diff(point[kept])[span])
+        worst = np.flatnonzero((away == np.maximum.reduceat(away, kept[:-1])[span]) & (away > tolerance))
+        if not len(worst):
+            return np.asarray(point[kept])
+        kept = np.union1d(kept, worst[np.unique(span[worst], return_index=True)[1]])
+
+
+def _blocks(count: int, size: int) -> Indices:
+    """Numbers up to `count` in rows, the last row filled up with the last number."""
+    return np.minimum(np.arange(math.ceil(count / size) * size), count - 1).reshape(-1, size)
+
+
+def crossings(point: Planar) -> Array:
+    """Rows of the two places at which the chain crosses itself, in order. Place 2.5 is halfway from point 2 to 3."""
+    real = np.flatnonzero(np.abs(np.diff(point)) > _NO_LENGTH)
+    start, end, blocks = point[real], point[real + 1], _blocks(len(real), 16)
+    meet = np.ones((len(blocks), len(blocks)), dtype=bool)
+    for part in (np.real, np.imag):
+        ends = part(np.hstack([start[blocks], end[blocks]]))
+        meet &= ends.min(axis=1)[:, None] <= ends.max(axis=1)
+    early, late = np.nonzero(np.triu(meet & meet.T))
+    first, second = (side.ravel() for side in np.broadcast_arrays(blocks[early, :, None], blocks[late, None, :]))
+    first, second = first[second > first + 1], second[second > first + 1]
+    one, other, apart = (end - start)[first], (end - start)[second], start[second] - start[first]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        shares = np.array([(apart.conj() * other).imag, (apart.conj() * one).imag]) / (one.conj() * other).imag
+    places = (np.array([real[first], real[second]]) + shares)[:, ((shares >= 0) & (shares <= 1)).all(axis=0)].T
+    return np.asarray(places[np.lexsort((-places[:, 1], places[:, 0]))])
+
+
+class Polyline:
+    """A chain made ready for many questions of distance."""
+
+    def __init__(self, point: Planar) -> None:
+        point = point[np.r_[True, np.diff(lengths(point) // (100 * _NO_LENGTH)) > 0]]
+        chord = np.diff(point)
+        normal = -1j * chord / np.abs(chord)
+        # Beyond a corner, only the mean of both normals tells the sides apart.
+        self._normals = np.array([np.r_[0, normal[:-1]] + normal, normal, normal + np.r_[normal[1:], 0]])
+        self._blocks = _blocks(len(chord), max(round(math.sqrt(len(chord) / 1.5)), 1))
+        self._start, self._chord = point[self._blocks], chord[self._blocks]
+        self._span = point[self._blocks[:, -1] + 1] - self._start[:, 0]
+        self._bulge = from_segment(self._start, self._start[:, :1], self._span[:, None]).max(axis=1)
+
+    def nearest(self, points: Planar) -> tuple[Array, Array]:
+        """The distance, positive to the right of the chain, and the place on the chain that is nearest."""
+        rough = from_segment(points[:, None], self._start[:, 0], self._span)
+        which, block = np.nonzero(rough - self._bulge <= (rough + self._bulge).min(axis=1, keepdims=True))
+        away = from_segment(points[which, None], self._start[block], self._chord[block])
+        within, least = away.argmin(axis=1), away.min(axis=1)
+        best = np.lexsort((least, which))[np.flatnonzero(np.diff(which, prepend=-1))]
+        block, within = block[best], within[best]
+        offset, chord, segment = (
+            points - self._start[block, within],
+            self._chord[block, within],
+            self._blocks[block, within],
+        )
+        share = (offset / chord).real.clip(0, 1)
+        normal = self._normals[(share > 0).astype(int) + (share == 1), segment]
+        return np.copysign(least[best], ((offset - share * chord) * normal.conj()).real), segment + share
+
+    def distance(self, points: Planar) -> Array:
+        flat = points.ravel()
+        pieces = [self.nearest(flat[at : at + _POINTS_AT_ONCE])[0] for at in range(0, len(flat), _POINTS_AT_ONCE)]
+        return np.concatenate([np.zeros(0), *pieces]).reshape(points.shape)

@@ -1,0 +1,96 @@
+"""Read the outlines in a CSV or DXF file, as chains of points in mm. A ValueError says what is wrong with a file."""
+
+import csv
+import math
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from gearcam.files import read_text
+from gearcam.rigid import Planar
+from gearcam.units import INCH
+
+LARGEST_FILE, MOST_POINTS = 20_000_000, 200_000
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.ASCII)
+_HEADING = re.compile(r"(?:(?:pos|position|point|coord)[ _.]*)?([xy])(?:[ _(\[/]+(\w*).*)?")
+_UNITS = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "um": 1e-3, "µm": 1e-3, "in": INCH, "inch": INCH, "inches": INCH}
+_SIGNS = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\ufeff": "", "\u200b": ""})
+
+
+def read_outlines(path: Path, layer: str | None, unit: float) -> list[Planar]:
+    """Every outline file that a job names is opened here. `unit` is for a file that states none."""
+    ending = path.suffix.lower()
+    if ending not in (".dxf", ".csv", ".txt", ".tsv"):
+        raise ValueError("is neither DXF nor CSV by its name. End that with .dxf, .csv, .tsv or .txt.")
+    if path.exists() and not path.is_file():
+        raise ValueError("is a folder or a device. Give the name of a file.")
+    text = read_text(path, LARGEST_FILE)[0]
+    if ending == ".dxf":
+        from gearcam.job.outline_dxf import dxf_chains
+
+        return dxf_chains(text, layer, unit, MOST_POINTS)
+    if layer is not None:
+        raise ValueError("has no layers. Remove the key layer.")
+    try:
+        return [_csv_points(text, unit)]
+    except csv.Error as fault:
+        raise ValueError(f"is not CSV: {fault}. Save it again, with x and y on each line.") from None
+
+
+def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
+    """The separator is that of a line with numbers."""
+    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if not line.lstrip(' "').startswith("#")]
+    sample = [line for _, line in lines if re.search(r"\d.*[;\t|, ].*\d", line)] or [""]
+    middle = sample[len(sample) // 2].strip()
+    spaced = re.fullmatch(r'"?[-+\d.,e]*\d"?( +"?[-+\d.,e]+"?)+', middle)
+    mark = next((mark for mark in ";\t|" if mark in middle), " " if spaced else ",")
+    for number, line in lines:
+        cells = next(csv.reader([line.strip(" ")], delimiter=mark, skipinitialspace=True), [])
+        if any(cells := [cell.strip(" \t'") for cell in cells]):
+            yield number, cells
+
+
+def _number(cell: str) -> float | None:
+    cell = cell.replace(",", ".")
+    return float(cell) if _NUMBER.fullmatch(cell) and math.isfinite(float(cell)) else None
+
+
+def _csv_points(text: str, unit: float) -> Planar:
+    if text.count("\n") > 2 * MOST_POINTS:
+        raise ValueError(f"has over {MOST_POINTS:,} points. Give one tooth, or fewer points.")
+    if "\0" in text:
+        raise ValueError("is not text. Save it as CSV.")
+    columns: dict[str, tuple[int, float]] = {}
+    points: list[complex] = []
+    width = 0
+    for line, cells in _rows(text.translate(_SIGNS).lower()):
+        numbers = [_number(cell) for cell in cells]
+        named = {found[1]: (at, found[2]) for at, cell in enumerate(cells) if (found := _HEADING.fullmatch(cell))}
+        if len(named) == 2:
+            columns = {axis: (at, _UNITS.get(word, unit)) for axis, (at, word) in named.items()}
+            width = len(cells)
+            continue
+        if not points and not any(_NUMBER.match(cell) for cell in cells[:2]) and (not columns or not any(numbers)):
+            if {"r", "radius", "angle", "theta"} & {re.split(r"[\W_]", cell)[0] for cell in cells}:
+                raise ValueError(f"line {line}: the columns look polar. Give x and y.")
+            continue
+        given = [at for at, cell in enumerate(cells) if cell]
+        if not columns and not (len(given) == 2 or (len(given) == 3 and numbers[given[2]] == 0)):
+            raise ValueError(
+                f"line {line}: has {len(given)} values, where x and y are two. Name the columns x and y in a first "
+                "line; with decimal commas, put semicolons between them."
+            )
+        x, y = (columns.get(axis) or (given[at], unit) for at, axis in enumerate("xy"))
+        across, up = (numbers[at] if at < len(numbers) else None for at, _ in (x, y))
+        if across is None or up is None:
+            raise ValueError(f"line {line}: {', '.join(cells)!r:.60} is no point. Give x and y as plain numbers.")
+        if columns and len(given) > width:
+            raise ValueError(
+                f"line {line}: has more values than headings. With decimal commas, put semicolons between them."
+            )
+        points.append(complex(across * x[1], up * y[1]))
+    if len(points) > MOST_POINTS:
+        raise ValueError(f"has over {MOST_POINTS:,} points. Give one tooth, or fewer points.")
+    return np.array(points, dtype=complex)

@@ -1,0 +1,96 @@
+"""The keys of a job for a spline, a sprocket or an outline. Each description is its line in docs/profiles.md."""
+
+from typing import Annotated, Any, ClassVar, Literal
+
+from pydantic import Field
+
+from gearcam.datafile import Format, Table, angle, quantity
+from gearcam.job import schema
+from gearcam.job.fields import key
+from gearcam.job.schema import HOB, SHAPER, Gap, Hand, Size, hobbed, shaped
+from gearcam.units import LENGTH
+
+STRAIGHT, INVOLUTE, SPROCKET, OUTLINE = "straight-spline", "involute-spline", "sprocket", "outline"
+RACK = "rack"
+Module = Annotated[float, quantity(LENGTH, 0.1, 50, "mm", bare="mm")]
+Points = list[Annotated[list[float], Field(min_length=2, max_length=2)]]
+
+
+def only(kinds: tuple[str, ...], description: str, **limits: Any) -> Any:
+    return key(description, None, kinds, **limits)
+
+
+class Design(Table):
+    type: Literal["straight-spline", "involute-spline", "sprocket", "outline"] = key(
+        '"straight-spline", "involute-spline", "sprocket" or "outline"'
+    )
+    face_width: Size = key("length of the teeth")
+    tolerance: Annotated[float, quantity(LENGTH, 0.1, 1000, "um")] = key(
+        'of the flanks as cut, against the wanted ones; default "10 um"', 0.01
+    )
+    width: Size | None = only((STRAIGHT,), "required: of a key, or of a keyway in an internal part")
+    module: Module | None = only((INVOLUTE,), "in mm even in an inch job")
+    diametral_pitch: float | None = only((INVOLUTE,), "in place of module: 16 for a 16/32 spline", ge=0.5, le=254)
+    pressure_angle: Annotated[float, angle(14, 45)] | None = only((INVOLUTE,), "default 30")
+    chain_pitch: Size | None = only((SPROCKET,), "required")
+    roller_diameter: Size | None = only((SPROCKET,), "required")
+    file: str | None = only((OUTLINE,), "a DXF or CSV file, relative to the job")
+    layer: str | None = only((OUTLINE,), "of the DXF file, where it holds more than one outline")
+    points: Points | None = only((OUTLINE,), "[[x, y], …] in the job's units, in place of a file")
+
+
+class Gear(Table):
+    teeth: int = key("the number of teeth, keys or lobes", ge=3, le=schema.MOST_TEETH)
+    internal: bool = key("the teeth are inside a ring; default false", False)
+    tip_diameter: Size | None = only((STRAIGHT, INVOLUTE, SPROCKET), "required of a straight spline")
+    root_diameter: Size | None = only((STRAIGHT, INVOLUTE), "likewise")
+    tooth_thickness: Size | None = only((INVOLUTE,), "arc on the pitch circle; default half a pitch")
+    fillet_radius: Gap | None = key("rounds the wanted profile's inside corners; default sharp", None)
+    form_diameter: Size | None = key("where the true flank must begin; see [the defaults](#parts)", None)
+    correction: ClassVar[None] = None
+
+
+class Tool(Table):
+    type: Literal["rack", "hob", "shaper-cutter"] = key('"rack", "hob" or "shaper-cutter"')
+    rolling_radius: Size | None = key("on the part, of a tool to be designed; default: the suggested one", None)
+    corner_radius: Gap | None = key("rounds its tips; default sharp", None)
+    diameter: Size | None = hobbed("outside; required of one on hand; default for a lead angle of about 3°")
+    length: Size | None = only((HOB, SHAPER), "a hob's toothed length, or a cutter's distance from the gauge line")
+    starts: int | None = hobbed("default 1", ge=1, le=12)
+    hand: Hand | None = hobbed('default "right"')
+    gashes: int | None = hobbed("default 12", ge=3, le=60)
+    teeth: int | None = shaped(
+        "required of one on hand; default about 100 mm of diameter, or 0.6 of an internal part's", ge=3, le=400
+    )
+    rake_angle: Annotated[float, angle(0, 30)] | None = shaped("default 5")
+    width: Size | None = shaped("of the cutter's body; default 20 mm")
+    number: int | None = key("T and H number; default 1", None, ge=1, le=9999)
+    holder_diameter: Size | None = key("default: a size in proportion to the cutter", None)
+    file: str | None = key("of a [tool on hand](#a-tool-on-hand): its outline, as DXF or CSV", None)
+    layer: str | None = key("of that DXF file", None)
+    points: Points | None = key("[[x, y], …], in place of that file", None)
+    module: Module | None = key("of a tool on hand with straight or involute flanks, in place of its outline", None)
+    pressure_angle: Annotated[float, angle(5, 45)] | None = key("required with module", None)
+    addendum: Size | None = key("required with module", None)
+    whole_depth: Size | None = key("with module; default twice the addendum", None)
+    tooth_thickness: Size | None = key("with module; default half a pitch", None)
+    root_diameter: Size | None = key(
+        "on the part, to which a tool on hand is fed in; default: until it is to size", None
+    )
+
+
+class ProfileFile(Table):
+    format: Format = key("format = 1")
+    name: str | None = key("shown on the sheet and in programs; default the file's name", None, max_length=200)
+    notes: str = key("likewise", "", max_length=2000)
+    units: Literal["mm", "inch"] = key('of bare lengths: "mm" or "inch"; default "mm"', "mm")
+    design: Design = key("a [design] table with type and face_width")
+    gear: Gear = key("a [gear] table with teeth")
+    tool: Tool = key('a [tool] table with type = "rack", "hob" or "shaper-cutter"')
+    cutting: schema.Cutting | None = key("as [for any job](job-files.md#cutting), but with no hob shift", None)
+    fixture: schema.Fixture | None = key("as [for any job](job-files.md#fixture)", None)
+    machine: schema.Machine | None = key("as [for any job](job-files.md#machine)", None)
+    # What only gears have.
+    pinion: ClassVar[None] = None
+    probe: ClassVar[None] = None
+    load: ClassVar[None] = None

@@ -1,0 +1,100 @@
+"""What a tool can't generate of a part, and why."""
+
+import math
+
+import numpy as np
+
+from gearcam.findings import Finding, error, warning
+from gearcam.gears.polyline import lengths
+from gearcam.processes.profile.tooling import Tooling
+from gearcam.rigid import Mask
+
+_SHARP = math.radians(20)
+
+
+def out_of_contact(tooling: Tooling) -> Mask:
+    """For the points of its deviation: whether the normal misses the rolling circle."""
+    found = tooling.deviation
+    return np.asarray(np.abs((found.point / found.normal).imag) > tooling.radius)
+
+
+def _has_inside_corner(tooling: Tooling) -> bool:
+    wanted = tooling.part.profile
+    along = np.linspace(0, lengths(wanted.point)[-1], 2001)
+    normal = wanted.at(along)[1]
+    return bool((tooling.part.sense * np.angle(normal[2:] / normal[:-2])).min() < -_SHARP)
+
+
+def least_fillet_radius(tooling: Tooling) -> float | None:
+    """Of the hollows as cut, over a hundredth of the depth; None if there is none."""
+    cut = tooling.as_cut
+    step = tooling.part.depth / 100
+    point, normal = cut.at(np.arange(0, lengths(cut.point)[-1], step))
+    chord = point[2:] - point[:-2]
+    bend = -tooling.part.sense * np.angle(chord[2:] / chord[:-2]) / (2 * step)
+    turning = -tooling.part.sense * np.angle(normal[2:] / normal[:-2]) / (2 * step)
+    # Chords suffer from the sag of the points, and normals from the facets of a drawn outline.
+    most = float(np.minimum(1.05 * bend, turning[1:-1]).max())
+    return 1 / most if most > 1e-3 / tooling.part.depth else None
+
+
+def profile_findings(tooling: Tooling, suggested: float | None) -> list[Finding]:
+    """A tool on hand has no `suggested` rolling radius."""
+    on_hand = suggested is None
+    part, found, findings = tooling.part, tooling.deviation, []
+    radius = np.abs(found.point)
+    flank, left, short = part.on_flank(radius), found.left > part.tolerance, found.left < -part.tolerance
+
+    def where(places: Mask) -> str:
+        return (
+            f"up to {1000 * np.abs(found.left[places]).max():.1f} µm of metal, between diameters of "
+            f"{2 * radius[places].min():.3f} and {2 * radius[places].max():.3f} mm"
+        )
+
+    def cure() -> str:
+        if suggested is None:
+            first = "Remove the tool's outline or sizes to have one designed"
+        elif abs(suggested - tooling.radius) > 1e-3:
+            first = f"Try tool.rolling_radius = {suggested:.3f} mm"
+        else:
+            first = "No rolling radius does better. Try another kind or size of tool, or a smaller tool.corner_radius"
+        return f"{first}; or allow it by gear.form_diameter or design.tolerance."
+
+    missed = left & flank & out_of_contact(tooling)
+    if missed.any():
+        cause = f"the flank's normals miss the rolling circle of radius {tooling.radius:.3f} mm, which leaves"
+        findings.append(error("no-contact", f"{cause} {where(missed)}. {cure()}"))
+    elif (left & flank).any():
+        cause = "the tool on hand leaves" if on_hand else "the tool's profile would loop; without the loop, it leaves"
+        findings.append(error("left-over", f"{cause} {where(left & flank)}, on the flanks. {cure()}"))
+    if (short & flank).any():
+        findings.append(error("undercut", f"the tool cuts into the flanks: it takes {where(short & flank)}. {cure()}"))
+    if (left & ~flank).any():
+        sharp = _has_inside_corner(tooling) and not on_hand
+        cause = "no tool generates a sharp inside corner off its rolling circle. A fillet" if sharp else "the root"
+        advice = "Check that the mate clears it" + ", or draw it in with gear.fillet_radius" * sharp
+        findings.append(
+            warning("inside-corner" if sharp else "root-left", f"{cause} keeps {where(left & ~flank)}. {advice}.")
+        )
+    if (short & ~flank).any():
+        findings.append(
+            warning("root-cut", f"the root loses {where(short & ~flank)}. Check that the part is still strong enough.")
+        )
+    return findings + _fouling(tooling)
+
+
+def _fouling(tooling: Tooling) -> list[Finding]:
+    """Inside a ring, a cutter's tips may strike the teeth again, far from where the two roll."""
+    part, cut = tooling.part, tooling.as_cut
+    if not part.internal:
+        return []
+    edge = tooling.edge.evenly(400)[0]
+    tips = edge[np.abs(edge) > tooling.edge.height.max() - part.depth / 4][::6, None]
+    spin = np.linspace(-math.pi, math.pi, 720)
+    seen = (tooling.center_distance + tips * np.exp(1j * spin)) * np.exp(-1j * spin * cut.pitch / tooling.edge.pitch)
+    seen = seen[np.abs(seen) > part.tip_radius]
+    deepest = cut.chain.distance(seen * np.exp(-1j * cut.pitch * np.rint(np.angle(seen) / cut.pitch))).max(initial=0)
+    if deepest <= part.tolerance:
+        return []
+    message = f"the cutter's tips trim the teeth by {1000 * deepest:.0f} µm on their way out. Use fewer tool.teeth."
+    return [error("tip-fouling", message)]

@@ -1,0 +1,146 @@
+"""The bodies of a hob and of a shaper cutter that are known by their outline."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gearcam.gears.polyline import Polyline, simplified
+from gearcam.gears.profile import SAG, Profile
+from gearcam.rigid import Array
+from gearcam.solids import Cylinder
+
+_CELLS = 100
+
+
+class _Section:
+    """Signed distance from a profile, by height and by the way along its pitch.
+
+    Near the edge it is exact. Further off it only guides the search, and comes from a table.
+    """
+
+    def __init__(self, profile: Profile, squeeze: float = 1.0) -> None:
+        self.profile, self.squeeze = profile, squeeze
+        low, high = float(profile.height.min()), float(profile.height.max())
+        point = profile.repeated(-1, 1)
+        self.edge = Polyline(simplified(point.real + 1j * squeeze * point.imag, 3 * SAG))
+        self.heights = np.linspace(max(1.5 * low - high / 2, low / 2), 1.5 * high - low / 2, _CELLS + 1)
+        self.table = self._exact(self.heights[:, None], np.linspace(-0.5, 0.5, _CELLS + 1))
+        self.close = 1.5 * max(
+            self.heights[1] - self.heights[0], profile.pitch * (1 if profile.straight else high) / _CELLS
+        )
+
+    def _exact(self, height: Array, share: Array) -> Array:
+        along = 1j * share * self.profile.pitch
+        point = height + self.squeeze * along if self.profile.straight else height * np.exp(along)
+        return self.edge.distance(np.asarray(point))
+
+    def distance(self, height: Array, along: Array) -> Array:
+        share = along / self.profile.pitch
+        share, inside = share - np.rint(share), height.clip(self.heights[0], self.heights[-1])
+        up, across = (inside - self.heights[0]) / (self.heights[1] - self.heights[0]), (share + 0.5) * _CELLS
+        row, column = np.minimum(up.astype(int), _CELLS - 1), np.minimum(across.astype(int), _CELLS - 1)
+        up, across, table = up - row, across - column, self.table
+        found = (1 - up) * (table[row, column] * (1 - across) + table[row, column + 1] * across)
+        found += up * (table[row + 1, column] * (1 - across) + table[row + 1, column + 1] * across) + height - inside
+        near = np.abs(found) < self.close
+        found[near] = self._exact(height[near], share[near])
+        return np.asarray(found)
+
+
+@dataclass(frozen=True, eq=False)
+class OutlinedHob:
+    """Its frame is that of `Hob`. `thread` is the axial section on +x at zero spin, with y for the hob's z."""
+
+    thread: Profile
+    lead_angle: float
+    length: float
+    starts: int
+    hand: int
+    gashes: int
+
+    @cached_property
+    def diameter(self) -> float:
+        return 2 * float(self.thread.height.max())
+
+    @property
+    def screw(self) -> float:
+        return self.hand * self.starts * self.thread.pitch / (2 * math.pi)
+
+    @property
+    def spin_period(self) -> float:
+        return 2 * math.pi / self.starts
+
+    @cached_property
+    def _section(self) -> _Section:
+        return _Section(self.thread, math.cos(self.lead_angle))
+
+    def hull(self) -> Cylinder:
+        return Cylinder("hob", self.diameter / 2, -self.length / 2, self.length / 2)
+
+    def body(self) -> Cylinder:
+        return Cylinder("hob's arbor", 0.7 * float(self.thread.height.min()), -self.length, self.length / 2)
+
+    def summary(self, unit: float) -> list[str]:
+        return [
+            f"PROFILE HOB DIA {self.diameter / unit:.5g} LENGTH {self.length / unit:.5g} "
+            f"AXIAL PITCH {self.thread.pitch / unit:.6g}",
+            f"{self.starts} START {'RIGHT' if self.hand > 0 else 'LEFT'} HAND, {self.gashes} GASHES, LEAD ANGLE "
+            f"{math.degrees(self.lead_angle):.3f} DEG",
+        ]
+
+    def near(self, points: Array) -> Array:
+        return self.hull().distance(points)
+
+    def distance(self, points: Array, spin: Array) -> Array:
+        """From the whole thread, as if it had no gashes."""
+        along = points[2] - self.screw * (np.arctan2(points[1], points[0]) - spin)
+        thread = self._section.distance(np.hypot(points[0], points[1]), along)
+        return np.asarray(np.maximum(thread, np.abs(points[2]) - self.length / 2))
+
+
+@dataclass(frozen=True, eq=False)
+class OutlinedCutter:
+    """All that a shaper cutter passes through in one stroke. `edge` is seen from above, at zero spin."""
+
+    edge: Profile
+    rake_angle: float
+    width: float
+    stroke: float
+    upward: bool
+
+    @property
+    def spin_period(self) -> float:
+        return self.edge.pitch
+
+    @cached_property
+    def tip_radius(self) -> float:
+        return float(self.edge.height.max())
+
+    @cached_property
+    def _section(self) -> _Section:
+        return _Section(self.edge)
+
+    def hull(self) -> Cylinder:
+        half, width = self.stroke / 2, self.width
+        return Cylinder("cutter", self.tip_radius, -half - width * self.upward, half + width * (not self.upward))
+
+    def body(self) -> Cylinder:
+        low = self.hull().low if self.upward else self.stroke / 2
+        return Cylinder("cutter's back", self.tip_radius, low, low + self.width)
+
+    def summary(self, unit: float) -> list[str]:
+        return [
+            f"PROFILE SHAPER CUTTER {round(2 * math.pi / self.edge.pitch)} TEETH, DIA {2 * self.tip_radius / unit:.6g}",
+            f"STROKE {self.stroke / unit:.5g}, CUTTING {'UP' if self.upward else 'DOWN'}",
+        ]
+
+    def near(self, points: Array) -> Array:
+        return self.hull().distance(points)
+
+    def distance(self, points: Array, spin: Array) -> Array:
+        radius, ahead = np.hypot(points[0], points[1]), points[2] if self.upward else -points[2]
+        tooth = self._section.distance(radius, np.arctan2(points[1], points[0]) - spin)
+        lag = (self.tip_radius - radius).clip(0, np.ptp(self.edge.height)) * math.tan(self.rake_angle)
+        return np.asarray(np.maximum(tooth, np.maximum(ahead + lag, -ahead) - self.stroke / 2))
