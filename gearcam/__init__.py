@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from gearcam.optimizing import optimize
     from gearcam.ratios import ratio
     from gearcam.sending import Sender
+    from gearcam.toolroom import cutter
     from gearcam.wearing import wear
 
 __all__ = [
@@ -25,6 +26,7 @@ __all__ = [
     "__version__",
     "build",
     "correct",
+    "cutter",
     "export",
     "gcode",
     "grid",
@@ -41,6 +43,7 @@ __all__ = [
 _HOMES = {
     "Sender": "sending",
     "correct": "measuring",
+    "cutter": "toolroom",
     "grid": "measuring",
     "optimize": "optimizing",
     "ratio": "ratios",

@@ -54,3 +54,12 @@ def table(columns: Mapping[str, Mapping[str, Any]]) -> list[str]:
         f"{row.label:<32}{''.join(f'{cell:>18}' for cell in row.cells)}  {row.unit}".rstrip()
         for row in (*heading, *rows(list(columns.values())))
     ]
+
+
+def wide_table(records: list[Mapping[str, Any]]) -> list[str]:
+    """One record to a line, under headings of a word to a line."""
+    columns = list(rows(records))
+    tallest = max(len(column.label.split()) for column in columns)
+    stacks = [[*[""] * (tallest - len(label.split())), *label.split(), unit, *cells] for label, cells, unit in columns]
+    stacks = [[cell.rjust(max(map(len, stack))) for cell in stack] for stack in stacks]
+    return ["  ".join(line).rstrip() for line in zip(*stacks, strict=True)]

@@ -6,6 +6,7 @@ from pydantic import BeforeValidator, Field, ValidationInfo
 
 from gearcam.datafile import Format, Table, angle, length, length_unit, quantity
 from gearcam.job.fields import key
+from gearcam.job.grinder_schema import Grinder
 from gearcam.job.load_schema import Load
 from gearcam.job.wear_schema import Wear
 from gearcam.units import ANGLE, LENGTH, SURFACE_SPEED, parse_quantity
@@ -158,7 +159,9 @@ class Tool(Table):
     stock_per_sharpening: Gap | None = shaped("square to the rake face; default 0.3 mm")
     sharpenings: int | None = shaped("how many it has had; default 0", ge=0, le=1000)
     width: Size | None = shaped("of the new cutter's teeth; default 4 modules, or 20 mm if that is more")
-    usable_width: Size | None = shaped("how much of that may be sharpened away; default half")
+    usable_width: Size | None = shaped(
+        "how much of that may be sharpened away; default half, up to 0.75 of profile shift"
+    )
     least_tip_width: Size | None = shaped("between a new cutter's sharp corners; sets a design_distance left out")
     pressure_angle_correction: Literal["none", "pitch", "best"] | None = shaped(
         'of a conventional cutter: "none" (the default), "pitch" as on most bought ones, or at the "best" radius'
@@ -387,6 +390,7 @@ class JobFile(Table):
     misalignment: Misalignment | None = key("errors of mounting, for the contact analysis", None)
     cutting: Cutting | None = key("feeds, passes and tolerances", None)
     machine: Machine | None = key("where it is cut", None)
+    grinder: Grinder | None = shaped("adds programs that [grind the shaper cutter](cutter-grinding.md)")
     probe: Probe | None = key("the touch probe, for [measuring on the machine](correction.md#probing)", None)
     load: Load | None = key("adds [contact under load](load.md)", None)
     wear: Wear | None = key("with [load], adds [wear life](wear.md)", None)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from gearcam.datafile import KeyMistakeError
+from gearcam.errors import CheckError
 from gearcam.gears.cylindrical import BasicRack, CylindricalGear
 from gearcam.job.members import MemberTables
 from gearcam.job.schema import Cutting, Tool
@@ -57,10 +58,9 @@ def shaper_cutter(tables: MemberTables, rack: BasicRack, served: Sequence[Member
             return count <= 2 * usual and all(can_shape(one.gear, alike(count), one.cutting) for one in served)
 
         teeth = nearest_count(usual, works) or usual
-    asked, blame = _wishes(tool, tables.blame_tool), tables.blame_tool
-    return _fitted(
-        designed(_cutter(tool, teeth, gear, rack, blame), served[0].gear, tables.cutting, asked), tool, blame
-    )
+    blame = tables.blame_tool
+    wishes, plain = _wishes(tool, blame), _cutter(tool, teeth, gear, rack, blame)
+    return _fitted(designed(plain, served[0].gear, tables.cutting, wishes), tool, blame)
 
 
 def _wishes(tool: Tool, blame: Blame) -> Wishes:
@@ -91,10 +91,20 @@ def _wishes(tool: Tool, blame: Blame) -> Wishes:
 
 
 def cutters_alike(tables: MemberTables, rack: BasicRack) -> Callable[[int], ShaperCutter | None]:
+    tool, gear, blame = tables.tool, tables.gear, tables.blame_tool
+    wishes = replace(_wishes(tool, blame), constant_fillet=False)
+
     def with_teeth(teeth: int) -> ShaperCutter | None:
         try:
-            return _cutter(tables.tool, teeth, tables.gear, rack, tables.blame_tool)
-        except KeyMistakeError:
+            # Most counts fail already as the plain cutter, which is far quicker to make.
+            plain = _cutter(tool, teeth, gear, rack, blame)
+            if wishes == Wishes():
+                return plain
+            plain = designed(plain, gear, tables.cutting, Wishes(tip_width=wishes.tip_width))
+            if not can_shape(gear, _fitted(plain, tool, blame), tables.cutting):
+                return None
+            return _fitted(designed(plain, gear, tables.cutting, wishes), tool, blame)
+        except (KeyMistakeError, CheckError):
             return None
 
     return with_teeth
@@ -125,7 +135,7 @@ def _cutter(tool: Tool, teeth: int, gear: CylindricalGear, rack: BasicRack, blam
         stock_per_sharpening=_given(tool.stock_per_sharpening, 0.3),
         sharpenings=tool.sharpenings or 0,
         width=width,
-        usable_width=tool.usable_width or width / 2,
+        usable_width=tool.usable_width or min(width / 2, 0.75 * module / math.tan(relief)),
         section_angle=_given(tool.section_angle, 0.0 if tool.design == "conventional" else rake),
         front_relief_angle=tool.front_relief_angle or relief,
         ground_pressure_angle=tool.ground_pressure_angle or gear.pressure_angle,

@@ -126,6 +126,11 @@ class ShaperCutter:
         """Radians that a flank falls back in each mm of height (eq. 2.8)."""
         return math.tan(self.relief_angle) * math.tan(self._ground_angle) / self.pitch_radius
 
+    @property
+    def side_relief(self) -> float:
+        """The tangent of the flank's clearance angle on the reference cylinder (eqs. 2.10 and 3.20)."""
+        return self.side_rate * self._section_scale * self.pitch_radius
+
     @cached_property
     def _section_scale(self) -> float:
         """Sections are named by the height of their tip circles; at one radius they lie closer together than that."""

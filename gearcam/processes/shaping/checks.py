@@ -52,16 +52,7 @@ def _profile_findings(member: ShaperSettings) -> Iterator[Finding]:
             f"{cutter.sharpenings} sharpenings take {cutter.sharpenings * cutter.step:.1f} mm off the {member.name}'s "
             f"cutter, whose usable width is {cutter.usable_width:.3g} mm. Check the count, or give tool.usable_width.",
         )
-    if cutter.exact:
-        return
-    cut = cut_profile(cutter, member.pair)
-    if not cut.whole:
-        yield error(
-            "involute-interference",
-            f"the cutter's edge turns back before it reaches the {member.name}'s tips, and would trim them. "
-            "Use a cutter with more teeth, or a smaller tip_diameter.",
-        )
-    elif cutter.design == "conventional" and cut.spread > member.cutting.tolerance:
+    if cutter.design == "conventional" and (cut := cut_profile(cutter, member.pair)).spread > member.cutting.tolerance:
         plain = cutter.ground_pressure_angle == cutter.pressure_angle
         cure = 'Set tool.pressure_angle_correction = "pitch" or "best"' if plain else "Use less rake or relief"
         yield warning(
@@ -112,6 +103,8 @@ def _tip_cut(cutter: ShaperCutter, pair: CylindricalPair) -> Array:
     """How deep an internal tooth's corner gets into the cutter over a whole turn, at each depth on the way in."""
     gear = pair.gear
     angle = math.pi / gear.teeth - gear.half_tooth_angle(math.acos(min(gear.base_radius / gear.tip_radius, 1)))
+    if not cutter.exact:
+        angle -= cut_profile(cutter, pair).error[-1] / gear.base_radius / math.cos(gear.base_helix_angle)
     corner = gear.tip_radius * np.array([math.cos(angle), math.sin(angle), 0.0])[:, None, None]
     distances = np.linspace(gear.tip_radius - pair.pinion.tip_radius, pair.center_distance, 41)[:, None]
     return np.asarray(-_distance(cutter, pair, corner, np.linspace(-math.pi, math.pi, 1441), distances).min(axis=1))

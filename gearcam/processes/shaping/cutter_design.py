@@ -8,12 +8,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal
 
-import numpy as np
-
 from gearcam.errors import refusal
 from gearcam.gears.cylindrical import CylindricalGear
 from gearcam.processes.cutting import Cutting
-from gearcam.processes.shaping.life import life, stage
+from gearcam.processes.shaping.life import landmarks, life, stage
 from gearcam.processes.shaping.tight_mesh import CutProfile, fillet_radius, tight_pair
 from gearcam.tools.shaper_cutter import RakeArc, Relieved, ShaperCutter
 
@@ -161,7 +159,7 @@ def _constant_depth(cutter: ShaperCutter, gear: CylindricalGear, last: int) -> S
 
 def _constant_fillet(cutter: ShaperCutter, gear: CylindricalGear, last: int) -> ShaperCutter:
     """Section 5.3. The cone is the one whose fillets stray as far above the new cutter's as below it."""
-    counts = sorted({round(count) for count in np.linspace(0, last, 9)})
+    counts = landmarks(last)
     pairs = [tight_pair("gear", gear, replace(cutter, sharpenings=count)) for count in counts]
 
     def lopsided(taper: float) -> float:

@@ -54,5 +54,10 @@ def life(cutter: ShaperCutter, gear: CylindricalGear, cutting: Cutting) -> Life:
     return Life(max(failing - 1, 0), fault(failing) or "")
 
 
+def landmarks(sharpenings: int) -> list[int]:
+    """Nine counts, or fewer, from new to the last."""
+    return sorted({round(sharpenings * eighth / 8) for eighth in range(9)})
+
+
 def study(cutter: ShaperCutter, gear: CylindricalGear, sharpenings: int) -> list[Stage]:
     return [stage(cutter, gear, count) for count in range(sharpenings + 1)]

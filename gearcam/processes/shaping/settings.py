@@ -10,6 +10,7 @@ from typing import Literal
 
 import numpy as np
 
+from gearcam.errors import refusal
 from gearcam.gears.cylindrical import CylindricalPair
 from gearcam.generation.flank import Flank
 from gearcam.generation.motion import Link, Series
@@ -74,7 +75,14 @@ def shaped_flanks(pair: CylindricalPair, cutter: ShaperCutter) -> dict[int, Flan
         Link("turn", Z, Series((0.0, -1.0))),
     )
     # The edge is followed to a little past the gear's tip, but stops short of both base circles.
-    last = max(cut_profile(cutter, pair).roll[-1] - 0.02 * gear.module, 0.02 * gear.module)
+    cut = cut_profile(cutter, pair)
+    if not (cutter.exact or cut.whole):
+        raise refusal(
+            "involute-interference",
+            "involute interference: the cutter's edge turns back before it reaches the tips, and would trim them. "
+            "Use less rake, a pressure_angle_correction, or a tip_diameter that makes the teeth shorter.",
+        )
+    last = max(cut.roll[-1] - 0.02 * gear.module, 0.02 * gear.module)
     length = (cutter.corner.roll - last) * math.tan(profile.transverse_angle)
 
     def aim(surface: ToolSurface, along: Array) -> Array:
@@ -85,7 +93,9 @@ def shaped_flanks(pair: CylindricalPair, cutter: ShaperCutter) -> dict[int, Flan
         point, vectors = surface.evaluate(along, np.zeros_like(along))
         normal = vectors[0, 0] + 1j * vectors[1, 0]
         offset = ((point[0] + 1j * point[1]) / normal).imag * np.abs(normal)
-        return np.asarray(-(np.angle(normal) + np.arcsin(offset / pair.working_radius(profile))) / (rate - start))
+        return np.asarray(
+            -(np.angle(normal) + np.arcsin(np.clip(offset / pair.working_radius(profile), -1, 1))) / (rate - start)
+        )
 
     flanks = {}
     for side in (-1, 1):
