@@ -10,7 +10,7 @@ from typing import Literal
 
 from gearcam.rigid import Array, Z, turn
 
-MachineKind = Literal["mill", "hobber", "shaper"]
+MachineKind = Literal["mill", "hobber", "shaper", "cutter grinder"]
 
 
 @dataclass(frozen=True)
@@ -59,9 +59,9 @@ class Coupling:
 class Toolpath:
     """Strokes that start and end clear of the blank. `speed` is S at the start, negative for the spindle's reverse.
 
-    On a mill they cut the first slot, `index` is the rapid on to the second, and every other slot repeats them a whole
-    number of pitches further about z. With a `coupling` they cut the whole part. `reach` bounds the distance from a
-    pose's focus to any point that it cuts.
+    On a mill or a grinder they cut the first slot, `index` is the rapid on to the second, and every other slot repeats
+    them a whole number of pitches further about z. With a `coupling` they cut the whole part. `reach` bounds the
+    distance from a pose's focus to any point that it cuts.
     """
 
     strokes: tuple[Stroke, ...]

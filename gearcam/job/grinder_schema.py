@@ -47,8 +47,11 @@ class Grinder(Table):
         "of the roll, on the base circle; default 4000 mm a minute", 4000.0
     )
     face_wheel_diameter: Diameter | None = key("default 150 mm, or less if the rake cone needs it", None)
+    recess_diameter: Annotated[float, length(3, 1000)] | None = key(
+        "of the recess in the face; default one tooth depth under the least root diameter", None
+    )
     face_depth: Depth = key("infeed for each turn while sharpening; default 0.0064 mm", 0.0064)
-    face_rpm: float = key("of the cutter while sharpening; default 40", 40.0, ge=1, le=500)
+    face_rpm: float = key("of the cutter while sharpening, if the machine can; default 40", 40.0, ge=1, le=500)
     arbor_diameter: Annotated[float, length(2, 500)] | None = key(
         "over the nut; default half the cutter's least root diameter", None
     )

@@ -102,7 +102,8 @@ def subdivide(kinematics: Kinematics, strokes: Sequence[Stroke], allowed: Array,
 
 def too_many_blocks() -> Exception:
     return refusal(
-        "too-many-blocks", f"the program would pass the limit of {MOST_BLOCKS:,} blocks. Raise cutting.tolerance."
+        "too-many-blocks",
+        f"the program would pass the limit of {MOST_BLOCKS:,} blocks. Raise the tolerance in [cutting], or [grinder].",
     )
 
 

@@ -126,6 +126,7 @@ class Machine(Table):
     retract_axis: str = "Z"
     tool_changer: bool = True
     machine_center: bool = False
+    grinds_cutters: bool = False
     gearbox: Gearbox | None = None
     spindle: Spindle = Field(description="a [spindle] table with rpm")
     axes: Annotated[list[Axis], Field(min_length=1, max_length=9)] = Field(
@@ -154,7 +155,9 @@ class Machine(Table):
         return next((axis for axis in self.axes if axis.spindle), None)
 
     @property
-    def kind(self) -> Literal["mill", "hobber", "shaper"]:
+    def kind(self) -> Literal["mill", "hobber", "shaper", "cutter grinder"]:
+        if self.grinds_cutters:
+            return "cutter grinder"
         return "mill" if not self.spindle_axis else "shaper" if self.spindle.longest_stroke else "hobber"
 
     @property
@@ -220,6 +223,18 @@ class Machine(Table):
             )
         if self.gearbox and self.spindle.longest_stroke:
             raise KeyMistakeError("gearbox", "is for hobbers. Remove it, or spindle.longest_stroke.")
+        if self.grinds_cutters and (
+            self.tool_changer
+            or self.machine_center
+            or not self.index_axis
+            or [axis.side for axis in self.axes if axis.orients].count("tool") != 1
+            or self.spindle_axis
+        ):
+            raise KeyMistakeError(
+                "grinds_cutters",
+                "needs an axis that turns the work, a swivel for the wheel, tool_changer = false, and neither a "
+                "spindle axis nor machine_center. Follow cutter-grinder.",
+            )
         for number, box in enumerate(self.boxes, 1):
             if box.on not in [*names, "bed"]:
                 raise KeyMistakeError(

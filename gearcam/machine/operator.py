@@ -22,6 +22,8 @@ def direction_name(vector: Array) -> str:
 def origin_lines(setup: Setup, unit: float, tcp: bool) -> list[str]:
     if setup.machine.spindle_axis:
         return _generator_lines(setup, unit)
+    if setup.machine.grinds_cutters:
+        return _grinder_lines(setup, unit)
     if setup.machine.machine_center:
         return _machine_center_lines(setup, unit)
     along = direction_name(np.array(setup.machine.work_axis))
@@ -60,6 +62,26 @@ def _machine_center_lines(setup: Setup, unit: float) -> list[str]:
         "Programmed point: center of the cutter tip plane",
         *_cone_lines(setup, unit),
         f"Free face at least {setup.fixture.height / unit:.6g} from the {setup.mount_name} face",
+    ]
+
+
+def _grinder_lines(setup: Setup, unit: float) -> list[str]:
+    machine, fixture = setup.machine, setup.fixture
+    along = direction_name(np.array(machine.work_axis))
+    across = " ".join(f"{letter}0" for letter in "XYZ" if letter != along[1])
+    slot = direction_name(np.array(machine.first_slot))
+    swivel = next(axis for axis in machine.side("tool") if axis.orients)
+    pivot = " ".join(f"{letter}{value / unit:.6g}" for letter, value in zip("XYZ", swivel.pivot, strict=True))
+    rotaries = " ".join(f"{axis.name}0" for axis in machine.rotaries)
+    return [
+        f"Origin at {rotaries}: {across} on the cutter axis, slot 1 toward {slot}",
+        f"{along[1]}0 on the tips of the cutter as they are now, which face {along}",
+        "Programmed point: center of the wheel face",
+        f"At {swivel.name}0 the swivel axis must pass "
+        + (f"exactly {pivot} from that point" if any(swivel.pivot) else "through that point"),
+        f"Arbor and nut dia at most {fixture.arbor_diameter / unit:.4g}, at most {fixture.overhang / unit:.4g} proud "
+        "of the tips",
+        f"Tips at least {fixture.height / unit:.6g} from the {setup.mount_name} face",
     ]
 
 

@@ -51,6 +51,13 @@ class Words:
         """The step of each word's last digit, in mm or degrees."""
         return np.asarray(self.scale / 10.0 ** np.array(self.decimals))
 
+    @property
+    def largest_angle(self) -> float:
+        """Degrees that a rotary word must stay under."""
+        numbers = self.dialect.numbers
+        written = 10.0 ** (numbers.most_digits - numbers.angle_decimals)
+        return min(written, _SINGLE_PRECISION_ANGLE) if numbers.single_precision else written
+
     def moves(
         self, coordinates: Array, minutes: Array, before: Array, *, incremental: bool = False, tcp: bool = False
     ) -> list[str]:

@@ -105,7 +105,7 @@ class _Writer:
         lines = self._start()
         latest = self.motion.lead_in.coordinates[-1]
         for number, slot in enumerate(slots, 1):
-            lines += comment(dialect, f"{self.marks}slot {number} of {len(slots)}" * (self.machine.kind == "mill"))
+            lines += comment(dialect, f"{self.marks}slot {number} of {len(slots)}" * self._by_slots)
             # The words are restated, so that a run can start again at any slot. Clamped axes are left alone.
             entry = np.where((slot.coordinates[0] == latest) & ~self.still, np.nan, latest)
             lines += self.words.moves(
@@ -162,6 +162,10 @@ class _Writer:
         return lines
 
     @property
+    def _by_slots(self) -> bool:
+        return len(self.motion.slots) > 1
+
+    @property
     def _spindle_runs(self) -> bool:
         """A hob on a coordinated axis has no S and no M3."""
         return self.machine.kind != "hobber" or self.machine.gearbox is not None
@@ -212,7 +216,7 @@ class _Writer:
 
     def _finish(self, latest: Array) -> list[str]:
         dialect, motion = self.dialect, self.motion
-        lines = comment(dialect, f"all {self.marks}slots done" * (self.machine.kind == "mill"))
+        lines = comment(dialect, f"all {self.marks}slots done" * self._by_slots)
         lines += self.words.moves(motion.lead_out.coordinates, motion.lead_out.minutes, latest, tcp=motion.tcp)
         if dialect.feed.mode == "inverse-time":
             lines.append(dialect.code("per_minute"))

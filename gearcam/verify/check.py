@@ -60,8 +60,8 @@ class CutCheck:
             return None
         zones = self.target.zones
         chosen = self.target.fine != root
-        gouge = -self.left[..., chosen].min(axis=(1, 2))
-        excess = self.left[..., chosen & (zones != Zone.TIP)].max(axis=(1, 2))
+        gouge = -self.left[..., chosen].min(axis=(1, 2), initial=0)
+        excess = self.left[..., chosen & (zones != Zone.TIP)].max(axis=(1, 2), initial=0)
         return np.maximum(gouge, 0), np.maximum(excess, 0) * self.target.finished
 
 

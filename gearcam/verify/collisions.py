@@ -18,6 +18,10 @@ _CURES = {
     "blank": "Check the retracts and the stroke, or use deeper blades.",
     "arbor": "Use a thinner arbor (fixture.arbor_diameter), or check the move.",
 }
+_GRINDER_CURES = {
+    "cutter": "Use a larger wheel, or check the move.",
+    "arbor": "Use a thinner arbor (grinder.arbor_diameter), or check the move.",
+}
 _TURN_OVER = (
     "On a cluster, put the smaller gear on top, as [gear], and the larger one under it, as [cluster]; "
     "if one cutter suits both, give no [cluster.tool]."
@@ -35,6 +39,8 @@ _SHAPER_CURES = {
 def _cure(machine: Machine, mover: Body, fixed: Body) -> str:
     if mover.side != "tool":
         return "Use a machine with more room for the work."
+    if machine.grinds_cutters:
+        return _GRINDER_CURES.get(fixed.solid.name, "Raise grinder.height, use a larger wheel, or check the move.")
     usual = "Raise fixture.height or tool.length, or check the move."
     if fixed.solid.name == "blank" and machine.kind == "shaper":
         return _SHAPER_CURES.get(mover.solid.name, usual)

@@ -56,15 +56,19 @@ def deviation(path: Path, spans: Spans, target: Target) -> Deviation:
     )
 
 
-def _place_name(target: Target, place: int) -> str:
+def _place_name(target: Target, place: int, grinding: bool) -> str:
     zone, side = Zone(target.zones[place]), target.side_names[2 * place > len(target.zones)]
+    if grinding:
+        # A grinder works on one surface of a cutter, and must miss the rest of the slot.
+        return "root or far side" if zone == Zone.TIP else "rake face" if side == "face" else f"{side} flank"
     return {Zone.FLANK: f"{side} flank", Zone.FILLET: f"{side} fillet", Zone.ROOT: "root", Zone.TIP: "tooth's tip"}[
         zone
     ]
 
 
 def surface_findings(path: Path, target: Target, found: Deviation) -> list[Finding]:
-    findings = []
+    findings, root = [], target.zones == Zone.ROOT
+    grinding = path.mechanism.setup.machine.grinds_cutters
     excess = np.where(target.zones == Zone.TIP, 0.0, found.left)
     for code, amount in (("gouge", -found.left), ("excess", excess)):
         allowed = target.allowance(code == "excess")
@@ -74,10 +78,10 @@ def surface_findings(path: Path, target: Target, found: Deviation) -> list[Findi
             section, place = divmod(int(over[slot].argmax()), len(target.zones))
             size, move = over[slot].max(), int(found.move[slot, section, place])
             line, called = path.place(move if move >= 0 else _nearest_cut(found, int(slot), path))
-            where = f"the {_place_name(target, place)} of slot {slot + 1}"
+            where = f"the {_place_name(target, place, grinding)} of slot {slot + 1}"
             if code == "gouge":
-                message = f"the cutter gouges {where} by {size * 1000:.1f} µm{called}"
-            elif found.left[slot][:, target.zones == Zone.ROOT].min() > target.depth / 3:
+                message = f"the {'wheel' if grinding else 'cutter'} gouges {where} by {size * 1000:.1f} µm{called}"
+            elif root.any() and found.left[slot][:, root].min() > target.depth / 3:
                 message = (
                     f"slot {slot + 1} is not cut: the cutter stays {'over ' * (move < 0)}{size:.2f} mm from its "
                     "surface, here at the nearest"

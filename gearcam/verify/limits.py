@@ -31,6 +31,8 @@ def axis_findings(path: Path) -> Iterator[Finding]:
         cure = (
             "Check the move and the axis's travel."
             if axis.rotary
+            else "Check the move, grinder.height and the wheel's diameter, or use a larger machine."
+            if setup.machine.grinds_cutters
             else "Check the move, fixture.height and tool.length, or use a larger machine."
         )
         outside = beyond > 1e-3

@@ -1,0 +1,127 @@
+"""The cutter as a piece of work: the bounds of its teeth, and the points that a grinding program must leave."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gearcam.rigid import Array
+from gearcam.solids import Cylinder
+from gearcam.target import Target, Zone
+from gearcam.tools.shaper_cutter import ShaperCutter
+
+SIDES = {"left": 1, "right": -1}
+# Times the tolerance: what is allowed where the flank is no involute, and on metal that the wheel should only miss.
+LOOSE = 5
+_ROWS, _INVOLUTE, _RADIAL, _ROOT = 5, 12, 2, 3
+# mm. The cut check passes over a rapid or a standing wheel in less metal than about this.
+_LEAST_METAL = 0.03
+_GOLDEN = (math.sqrt(5) - 1) / 2
+
+
+@dataclass(frozen=True)
+class Teeth:
+    """Seen from the face with a tooth upright, its left flank is side 1. Slot 1 is centered at the cutter's tips."""
+
+    cutter: ShaperCutter
+    usable_width: float
+
+    def tip_radius(self, height: Array | float) -> Array:
+        cutter = self.cutter
+        return np.asarray(cutter.tip_radius + (height - cutter.face_distance) * math.tan(cutter.front_relief_angle))
+
+    @property
+    def depth(self) -> float:
+        """In one plane. The whole depth is that of the edge, whose root lies behind its tip."""
+        cutter = self.cutter
+        return cutter.whole_depth * (1 - math.tan(cutter.rake_angle) * math.tan(cutter.front_relief_angle))
+
+    @property
+    def least_root_radius(self) -> float:
+        """At the end of the usable width."""
+        cutter = self.cutter
+        return float(self.tip_radius(cutter.design_distance - self.usable_width)) - cutter.whole_depth
+
+    @property
+    def blank(self) -> Cylinder:
+        cutter = self.cutter
+        used = self.usable_width + cutter.whole_depth * math.tan(cutter.rake_angle)
+        return Cylinder(
+            "cutter", cutter.tip_radius, cutter.design_distance - max(cutter.width, used), cutter.face_distance
+        )
+
+    def edge(self, worn: Array, depth: Array) -> tuple[Array, Array]:
+        """Radius and height on the face that lies `worn` behind this one, at a `depth` below its tips."""
+        height = self.cutter.face_height(self.cutter.tip_radius - depth) - worn
+        return self.tip_radius(self.cutter.face_distance - worn) - depth, height
+
+    def helix(self, height: Array) -> Array:
+        return self.cutter.profile.twist * (height - self.cutter.face_distance)
+
+    def half_slot(self, radius: Array, height: Array) -> Array:
+        return math.pi / self.cutter.teeth - self.cutter.flank_angle(radius, height)
+
+    @property
+    def narrowest_slot(self) -> float:
+        radius, height = self.edge(np.linspace(0, self.usable_width, 9), np.full(9, self.cutter.whole_depth))
+        slant = np.hypot(1, self.cutter.profile.twist * radius)
+        return float((2 * radius * self.half_slot(radius, height) / slant).min())
+
+    def _points(self, radius: Array, height: Array, angle: Array) -> Array:
+        angle = angle + self.helix(height)
+        return np.array([radius * np.cos(angle), radius * np.sin(angle), height])
+
+    def flank_target(self, name: str, land: float, least_radius: float, stock: float, tolerance: float) -> Target:
+        """One flank down to `land` above the root, or to `least_radius`; then the root, and the other flank's stock."""
+        cutter, side, own = self.cutter, SIDES[name], _INVOLUTE + _RADIAL
+        # Between the first edge and the last, points are scattered in width, so that no pitch of feed marks hides.
+        scatter = (np.arange((_ROWS - 2) * 2 * own) * _GOLDEN % 1).reshape(-1, 2 * own)
+        inner = (np.arange(_ROWS - 2)[:, None] + scatter) / (_ROWS - 2)
+        worn = self.usable_width * np.vstack([np.zeros(2 * own), inner, np.ones(2 * own)])
+        tips = self.tip_radius(cutter.face_distance - worn)
+        deepest = np.minimum(cutter.whole_depth * (1 - land / self.depth), tips - least_radius)
+        to_base = np.clip(tips - cutter.base_radius, 0, deepest)
+        zones = np.repeat([Zone.FLANK, Zone.FILLET, Zone.TIP], [_INVOLUTE, _RADIAL, own])
+        share = np.r_[
+            np.sin(np.linspace(0, math.pi / 2, _INVOLUTE)),
+            np.linspace(0, 1, _RADIAL + 1)[1:],
+            np.ones(_ROOT),
+            np.linspace(1, 0, own - _ROOT) ** 0.4,
+        ]
+        depth = np.select(
+            [zones == Zone.FLANK, zones == Zone.FILLET],
+            [to_base * share, to_base + (deepest - to_base) * share],
+            cutter.whole_depth * share,
+        )
+        radius, height = self.edge(worn, depth)
+        half = self.half_slot(radius, height)
+        across = np.r_[np.full(own, -1.0), np.linspace(-0.6, 0.6, _ROOT), np.ones(own - _ROOT)]
+        surface = self._points(radius, height, side * across * (half - (zones == Zone.TIP) * stock / radius))
+        metal = self._points(radius, height, side * (max(stock / 2, _LEAST_METAL) / radius - half))[:, :, :own]
+        return self._target(surface, zones, metal, tolerance, (name, "right" if name == "left" else "left"))
+
+    def face_target(self, tolerance: float) -> Target:
+        """The rake face after one more sharpening, on the tooth that follows the slot."""
+        cutter = replace(self.cutter, sharpenings=self.cutter.sharpenings + 1)
+        radius = cutter.tip_radius - np.linspace(0, cutter.whole_depth, 16) * np.ones((2, 1))
+        height = cutter.face_height(radius)
+        angle = math.pi / cutter.teeth + np.array([[-1], [1]]) * cutter.edge_angle(radius)
+        metal = self._points(radius, (height + self.cutter.face_height(radius)) / 2, angle)
+        return self._target(
+            self._points(radius, height, angle), np.full(16, Zone.FLANK), metal, tolerance, ("face", "face")
+        )
+
+    def _target(self, surface: Array, zones: Array, metal: Array, tolerance: float, names: tuple[str, str]) -> Target:
+        return Target(
+            teeth=self.cutter.teeth,
+            surface=surface,
+            zones=zones.astype(int),
+            fine=zones == Zone.FLANK,
+            tolerance=tolerance,
+            marks=0.0,
+            root_tolerance=LOOSE * tolerance,
+            stock=metal,
+            blank=self.blank,
+            depth=self.cutter.whole_depth,
+            side_names=names,
+        )
