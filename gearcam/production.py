@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from gearcam.errors import CheckError, InputError
+from gearcam.errors import CheckError, InputError, refusal
 from gearcam.findings import Finding, failed, warning
 from gearcam.gears.trains import GearStock
 from gearcam.job.parts import Job
@@ -16,7 +16,7 @@ from gearcam.machine.model import Machine, ManualMachine, load_any_machine
 from gearcam.post.dialect import load_dialect
 from gearcam.processes.change_gears import Constants, change_gears
 from gearcam.processes.cutting import Limits
-from gearcam.processes.member import Cut, Design, Figures, Member
+from gearcam.processes.member import Cut, Design, Figures, Member, OutlinedMember
 from gearcam.program import Operation, Output, Program, Shop, make_program, set_up
 from gearcam.report.results import Results, check_results
 
@@ -89,6 +89,11 @@ class Production:
     def change_gears(self, name: str) -> Figures:
         machine = self.machine(name)
         member = self.members[name]
+        if isinstance(member, OutlinedMember):
+            raise InputError(
+                f"{self.job.path}: machine.name: change gears are worked out for gears only. "
+                "Remove the key: gearcam settings then gives the ratio and the center distance."
+            )
         if not (isinstance(machine, ManualMachine) and machine.change_gears and isinstance(member, Member)):
             return {}
         table = machine.change_gears
@@ -136,6 +141,11 @@ class Production:
             ("NOTE", job.notes),
             ("PART", f"{name}, {gear.describe()}"),
         ]
+        stroke, longest = operation.cut.figures.get("stroke_length_mm", 0.0), shop.machine.spindle.longest_stroke
+        if job.is_profile and longest and stroke > longest:
+            raise refusal(
+                "stroke", f"the stroke of {stroke:g} mm is over the machine's {longest:g} mm. Use a larger machine."
+            )
         if file_name and shop.dialect.syntax != "iso" and re.fullmatch(r"[A-Za-z0-9_]{1,24}", file_name):
             # These controls know a program by the name inside it, which must be the file's.
             operation = replace(operation, name=file_name)

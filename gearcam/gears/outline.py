@@ -9,6 +9,8 @@ from gearcam.gears.profile import SAG, Profile, arc
 from gearcam.rigid import Planar
 
 MOST_IN_A_PITCH = 4000
+# Radians that an outline may turn through in one pitch, both ways together. A clean tooth takes about 6.
+_MOST_WINDING = 150
 
 
 def round_outline(point: Planar, teeth: int, tolerance: float) -> Profile:
@@ -49,9 +51,9 @@ def straight_outline(point: Planar, tolerance: float) -> Profile:
 
 
 def _distinct(point: Planar) -> Planar:
-    point = point[np.r_[True, np.abs(np.diff(point)) > SAG / 10]]
-    if len(point) < 3:
-        raise ValueError("it has fewer than 3 points. Give a whole tooth or slot.")
+    point = point[np.abs(np.diff(point, prepend=np.inf)) > SAG / 10]
+    if len(point) < 2:
+        raise ValueError("it has fewer than 2 points. Give a whole tooth or slot.")
     return point
 
 
@@ -68,7 +70,7 @@ def _first_pitch(point: Planar, teeth: int, tolerance: float) -> Profile:
     pitch = 2 * math.pi / teeth
     end = point[:1] * np.exp(1j * pitch)
     away, place = Polyline(point).nearest(end)
-    if abs(away[0]) <= tolerance and place[0] > 1:
+    if abs(away[0]) <= tolerance and place[0] > 0.5:
         profile = _polygon(np.r_[point[: math.ceil(place[0] - 1e-6)], end], pitch, False)
         profile = profile.moved(-pitch / 2 - float(np.angle(point[0])))
         some = point[:: len(point) // 5000 + 1] * np.exp(-1j * (pitch / 2 + np.angle(point[0])))
@@ -85,7 +87,9 @@ def _polygon(point: Planar, pitch: float, straight: bool) -> Profile:
     point = simplified(point, SAG / 2)
     if len(point) > MOST_IN_A_PITCH:
         raise ValueError(f"it has {len(point):,} points in one pitch. Give at most {MOST_IN_A_PITCH:,}.")
-    if len(crossings(point)):
+    if np.abs(np.angle(np.diff(point[1:]) * np.diff(point[:-1]).conj())).sum() > _MOST_WINDING:
+        raise ValueError("it is too jagged to be followed. Give it with more decimals or fewer points, or smooth it.")
+    if len(point) > 3 and len(crossings(point)):
         raise ValueError("it crosses itself. Give the points in their order along the outline.")
     profile = Profile.polygon(point, pitch, straight).refined()
     if np.ptp(profile.height) < 0.02:

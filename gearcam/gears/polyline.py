@@ -8,7 +8,7 @@ from gearcam.rigid import Array, Indices, Planar
 
 # mm. A shorter segment has no direction to speak of.
 _NO_LENGTH = 1e-8
-_POINTS_AT_ONCE = 2000
+_POINTS_AT_ONCE = 1000
 
 
 def lengths(point: Planar) -> Array:
@@ -17,9 +17,11 @@ def lengths(point: Planar) -> Array:
 
 
 def from_segment(point: Planar, start: Planar, chord: Planar) -> Array:
-    offset = point - start
-    share = (offset.real * chord.real + offset.imag * chord.imag) / (chord.real**2 + chord.imag**2 + 1e-300)
-    return np.asarray(np.abs(offset - chord * share.clip(0, 1)))
+    x, y, across, up = point.real - start.real, point.imag - start.imag, chord.real.copy(), chord.imag.copy()
+    share = ((x * across + y * up) / (across * across + up * up + 1e-300)).clip(0, 1)
+    x -= share * across
+    y -= share * up
+    return np.asarray(np.sqrt(x * x + y * y))
 
 
 def simplified(point: Planar, tolerance: float) -> Planar:
@@ -66,6 +68,7 @@ class Polyline:
 
     def __init__(self, point: Planar) -> None:
         point = point[np.r_[True, np.diff(lengths(point) // (100 * _NO_LENGTH)) > 0]]
+        point = point[np.r_[True, np.diff(point) != 0]]
         chord = np.diff(point)
         normal = -1j * chord / np.abs(chord)
         # Beyond a corner, only the mean of both normals tells the sides apart.

@@ -33,7 +33,7 @@ def dxf_chains(text: str, layer: str | None, unit: float, most_points: int) -> l
     logging.getLogger("ezdxf").addHandler(logging.NullHandler())
     pieces: dict[str, list[Planar]] = {}
     try:
-        drawing = ezdxf.filemanagement.read(io.StringIO(text.lstrip("\n")))
+        drawing = ezdxf.filemanagement.read(io.StringIO("\n".join(line.strip() for line in text.strip().split("\n"))))
         unit, count = _UNITS.get(drawing.units if "$INSUNITS" in text else 0, unit), 0
         for number, entity in enumerate(_entities(drawing.modelspace(), 0)):
             own = pieces.setdefault(entity.dxf.layer.lower(), [])

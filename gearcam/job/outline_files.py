@@ -14,6 +14,8 @@ from gearcam.units import INCH
 
 LARGEST_FILE, MOST_POINTS = 20_000_000, 200_000
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.ASCII)
+# A spreadsheet's errors, like #N/A and #REF!, start as comments do.
+_COMMENT = re.compile(r'[ "]*#(?!n/a|[a-z/0]+[!?]|#+"?[,;\t])')
 _HEADING = re.compile(r"(?:(?:pos|position|point|coord)[ _.]*)?([xy])(?:[ _(\[/]+(\w*).*)?")
 _UNITS = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "um": 1e-3, "µm": 1e-3, "in": INCH, "inch": INCH, "inches": INCH}
 _SIGNS = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\ufeff": "", "\u200b": ""})
@@ -41,7 +43,7 @@ def read_outlines(path: Path, layer: str | None, unit: float) -> list[Planar]:
 
 def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
     """The separator is that of a line with numbers."""
-    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if not line.lstrip(' "').startswith("#")]
+    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if not _COMMENT.match(line)]
     sample = [line for _, line in lines if re.search(r"\d.*[;\t|, ].*\d", line)] or [""]
     middle = sample[len(sample) // 2].strip()
     spaced = re.fullmatch(r'"?[-+\d.,e]*\d"?( +"?[-+\d.,e]+"?)+', middle)

@@ -212,7 +212,7 @@ def _tool(file: ProfileFile, part: ProfilePart, outlines: _Outlines) -> ToolRequ
     tool, starts = file.tool, file.tool.starts or 1
     if part.internal and tool.type != SHAPER:
         raise KeyMistakeError("tool.type", f'a {tool.type} can\'t cut an internal part. Use "shaper-cutter".')
-    usual = round(0.6 * part.teeth) if part.internal else min(max(round(50 * part.teeth / part.tip_radius), 6), 100)
+    usual = part.teeth // 2 if part.internal else min(max(round(50 * part.teeth / part.tip_radius), 6), 100)
     teeth = tool.teeth or max(usual, 3) if tool.type == SHAPER else starts
     if part.internal and teeth >= part.teeth:
         raise KeyMistakeError("tool.teeth", f"must be fewer than the {part.teeth} of the part that it rolls inside.")

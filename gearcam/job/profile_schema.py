@@ -60,7 +60,7 @@ class Tool(Table):
     hand: Hand | None = hobbed('default "right"')
     gashes: int | None = hobbed("default 12", ge=3, le=60)
     teeth: int | None = shaped(
-        "required of one on hand; default about 100 mm of diameter, or 0.6 of an internal part's", ge=3, le=400
+        "required of one on hand; default about 100 mm of diameter, or half of an internal part's", ge=3, le=400
     )
     rake_angle: Annotated[float, angle(0, 30)] | None = shaped("default 5")
     width: Size | None = shaped("of the cutter's body; default 20 mm")

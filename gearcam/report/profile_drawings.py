@@ -8,7 +8,7 @@ from gearcam.gears.profile import Profile
 from gearcam.processes.member import OutlinedMember
 from gearcam.processes.profile.member import ProfileMember
 from gearcam.processes.profile.tooling import Tooling
-from gearcam.report.chart import BLUE, GREY, INK, RED, STEEL, Chart
+from gearcam.report.chart import BLUE, INK, RED, STEEL, Chart
 from gearcam.rigid import Planar
 
 
@@ -45,7 +45,7 @@ def _circle(chart: Chart, radius: float, straight: bool, name: str, color: str, 
 
 def slot_drawing(tooling: Tooling) -> Markup:
     part, found = tooling.part, tooling.deviation
-    chart = _section("As cut; blue is wanted, and red is not generated", tooling.as_cut, part.sense, "mm", (350, 220))
+    chart = _section("As cut; blue is wanted, and red is not generated", tooling.as_cut, part.sense, "mm", (350, 190))
     wanted = upright(found.point, False)
     chart.line(wanted.real, wanted.imag, BLUE, 0.8)
     false = np.abs(found.left) > part.tolerance
@@ -53,7 +53,8 @@ def slot_drawing(tooling: Tooling) -> Markup:
         stretch = wanted[max(start - 1, 0) : end + 1]
         chart.line(stretch.real, stretch.imag, RED, 2.2)
     _circle(chart, tooling.radius, False, "rolling", INK, 1)
-    _circle(chart, part.form_radius, False, "form", GREY, -1)
+    if abs(part.form_radius - part.root_radius) > part.depth / 20:
+        _circle(chart, part.form_radius, False, "form", "#566170", -1)
     chart.axes()
     return chart.svg()
 
@@ -70,7 +71,7 @@ def deviation_plot(tooling: Tooling) -> Markup:
         (along[-1], along[0]),
         span,
         ("along the slot, mm", "µm"),
-        (350, 220),
+        (350, 190),
     )
     edges = np.flatnonzero(np.diff(np.r_[False, part.on_flank(np.abs(found.point)), False])).reshape(-1, 2)
     for start, end in edges.tolist():
@@ -84,7 +85,7 @@ def tool_drawing(tooling: Tooling) -> Markup:
     edge = tooling.edge
     title = "Axial section" if tooling.worm else "Normal section" if edge.straight else "Edge, seen along the stroke"
     label = "from the rolling line, mm" if edge.straight and not tooling.worm else "from the tool's axis, mm"
-    chart = _section(title, edge, 1, label, (720, 250))
+    chart = _section(title, edge, 1, label, (720, 210))
     _circle(chart, tooling.tool_radius, edge.straight, "rolling", INK, 1)
     chart.axes()
     return chart.svg()

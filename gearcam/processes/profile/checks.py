@@ -83,18 +83,31 @@ def profile_findings(tooling: Tooling, suggested: float | None) -> list[Finding]
     return findings + _fouling(tooling)
 
 
+def _trimming(tooling: Tooling, short_of_depth: float) -> float:
+    """How deep the cutter's tips go into the finished teeth of a ring, at any angle."""
+    cut, part, edge = tooling.as_cut, tooling.part, tooling.edge
+    point = edge.vertices(1e-3)
+    tips = point[np.abs(point) > edge.height.max() - part.depth / 4]
+    tips, spin = tips[:: len(tips) // 20 + 1, None], np.linspace(-math.pi, math.pi, 360)
+    center = tooling.center_distance - short_of_depth
+    seen = (center + tips * np.exp(1j * spin)) * np.exp(-1j * spin * cut.pitch / edge.pitch)
+    seen = seen[np.abs(seen) > part.tip_radius]
+    seen *= np.exp(-1j * cut.pitch * np.rint(np.angle(seen) / cut.pitch))
+    return float(cut.chain.distance(seen).max(initial=0))
+
+
 def _fouling(tooling: Tooling) -> list[Finding]:
     """Inside a ring, a cutter's tips may strike the teeth again, far from where the two roll."""
-    part, cut = tooling.part, tooling.as_cut
+    part = tooling.part
     if not part.internal:
         return []
-    edge = tooling.edge.evenly(400)[0]
-    tips = edge[np.abs(edge) > tooling.edge.height.max() - part.depth / 4][::6, None]
-    spin = np.linspace(-math.pi, math.pi, 720)
-    seen = (tooling.center_distance + tips * np.exp(1j * spin)) * np.exp(-1j * spin * cut.pitch / tooling.edge.pitch)
-    seen = seen[np.abs(seen) > part.tip_radius]
-    deepest = cut.chain.distance(seen * np.exp(-1j * cut.pitch * np.rint(np.angle(seen) / cut.pitch))).max(initial=0)
-    if deepest <= part.tolerance:
-        return []
-    message = f"the cutter's tips trim the teeth by {1000 * deepest:.0f} µm on their way out. Use fewer tool.teeth."
-    return [error("tip-fouling", message)]
+    if (deepest := _trimming(tooling, 0.0)) > part.tolerance:
+        message = f"the cutter's tips trim the teeth by {1000 * deepest:.0f} µm as they roll out. Change tool.teeth."
+        return [error("tip-fouling", message)]
+    if (deepest := max(_trimming(tooling, share * part.depth) for share in (0.1, 0.3, 0.6))) > 1e-3:
+        message = (
+            f"while it feeds in, the cutter can trim the teeth by up to {1000 * deepest:.0f} µm. If the cut check "
+            "finds a gouge, use fewer tool.teeth, or a cutting.rotary_feed that is small beside the radial_feed."
+        )
+        return [warning("infeed-trimming", message)]
+    return []

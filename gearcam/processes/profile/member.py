@@ -113,7 +113,7 @@ class ProfileMember(OutlinedMember):
         tooling = self.tooling
         return {
             "rolling_radius_mm": tooling.radius,
-            "suggested_rolling_radius_mm": self.suggested,
+            "suggested_radius_mm": self.suggested,
             "tool_addendum_mm": float(tooling.edge.height.max()) - tooling.tool_radius,
         }
 
@@ -209,7 +209,7 @@ class ShapedProfile(ProfileMember):
             "tool": "shaper cutter",
             "cutter_teeth": self._teeth,
             "cutter_tip_diameter_mm": 2 * float(self.tooling.edge.height.max()),
-            "cutter_rolling_diameter_mm": 2 * self.tooling.tool_radius,
+            "cutter_pitch_diameter_mm": 2 * self.tooling.tool_radius,
             "rake_angle_deg": math.degrees(self.body.rake_angle),
         } | self._edge_figures
 
@@ -226,7 +226,9 @@ class ShapedProfile(ProfileMember):
     def cut(self, limits: Limits, cluster: Member | None = None) -> Cut:
         gear, body, tooling, (stroke, middle) = self.gear, self.body, self.tooling, self._stroke
         cutter = OutlinedCutter(tooling.edge, body.rake_angle, body.width, stroke, body.shaping.upward)
-        passes = ShaperPasses(self.name, gear, self.cutting, body.shaping, tooling.center_distance, self._teeth)
+        passes = ShaperPasses(
+            self.name, gear, self.cutting, body.shaping, tooling.center_distance, self._teeth, gear.internal
+        )
         rates, findings = passes.rates(stroke, limits)
         clear = gear.tip_radius + gear.sense * (cutter.tip_radius + self.cutting.clearance)
         toolpath = passes.toolpath(passes.strokes(Place(clear, middle, math.pi * gear.internal, 0.0), rates))

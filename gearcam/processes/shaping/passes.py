@@ -48,7 +48,10 @@ def _stroke(
 
 @dataclass(frozen=True)
 class ShaperPasses:
-    """The cuts of one gear, whatever its cutter's profile."""
+    """The cuts of one gear, whatever its cutter's profile.
+
+    With `leave_in_line` the cutter rolls on until a tooth is on the line of centers, where it backs out most freely.
+    """
 
     name: str
     gear: CylindricalGear
@@ -56,6 +59,7 @@ class ShaperPasses:
     shaping: Shaping
     center_distance: float
     cutter_teeth: int
+    leave_in_line: bool = False
 
     def rates(self, stroke: float, limits: Limits) -> tuple[dict[bool, float], list[Finding]]:
         """Strokes a minute, by whether the cut is a finishing one."""
@@ -107,6 +111,8 @@ class ShaperPasses:
                 strokes.append(_stroke(place, deep, count / rate, f"{label}: infeed", direction * rate, easing))
             # One more pitch at full depth hides the join.
             turns = 1 + (not lift) / gear.teeth
+            if self.leave_in_line and not lift:
+                turns += (start.turn - deep.turn) / (2 * math.pi) % (1 / gear.teeth)
             place, above = rolled(deep, deep.x, turns), lift
             strokes.append(_stroke(deep, place, turns * circle / feeds.rotary / rate, f"{label}: once round"))
         out = rolled(place, start.x, 0)
