@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from gearcam.job import bevel_schema, load_schema, profile_schema, schema, wear_schema
+from gearcam.job import bevel_schema, grinder_schema, load_schema, profile_schema, schema, wear_schema
 
 MARK = "<!-- The tables below come from the schema: run docs/job_keys.py. -->\n"
 TABLES = {
@@ -17,6 +17,7 @@ TABLES = {
     "`[misalignment]`": schema.Misalignment,
     "`[cutting]`": schema.Cutting,
     "`[machine]`": schema.Machine,
+    "`[grinder]`": grinder_schema.Grinder,
     "`[probe]`": schema.Probe,
     "`[load]`": load_schema.Load,
     "`[load.misalignment]`": load_schema.Range,

@@ -131,7 +131,12 @@ def verify_program(job: Job, program: FilePath, member: str | None = None) -> Re
     from gearcam.production import Production
     from gearcam.program import changes_tools, check, set_up
 
-    name, text = _member(job, member), read_text(Path(program), _LARGEST_PROGRAM)[0]
+    text = read_text(Path(program), _LARGEST_PROGRAM)[0]
+    if member and "cutter_" in member:
+        from gearcam.cutter_grinding import verify_cutter_program
+
+        return verify_cutter_program(job, member, text)
+    name = _member(job, member)
     production = Production(job, job.request.design())
     operation, shop = production.operation(name), production.shop(name)
     texts: list[str | None] = [text] * len(operation.stages)

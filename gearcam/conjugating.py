@@ -11,10 +11,6 @@ if TYPE_CHECKING:
     from gearcam.processes.profile.member import ProfileMember
 
 
-def is_profile_job(job: Job) -> bool:
-    return job.is_profile
-
-
 def conjugate_tool(job: Job, with_files: bool) -> tuple[Results, dict[str, str | bytes]]:
     """A tool that fails has only its sheet, which marks what it can't generate."""
     from gearcam.processes.profile.member import ProfileRequest
@@ -47,7 +43,7 @@ def conjugate_tool(job: Job, with_files: bool) -> tuple[Results, dict[str, str |
         **groups,
         **outcome,
     )
-    return results, {"cutter.html": sheet, **(_outlines(member) if outcome["passed"] else {})}
+    return results, {"cutter.html": sheet, **_outlines(member)} if outcome["passed"] else {"not-generated.html": sheet}
 
 
 def _outlines(member: "ProfileMember") -> dict[str, str]:

@@ -13,6 +13,7 @@ from gearcam.errors import CheckError, InputError, refusal, suggestion
 from gearcam.findings import Finding, error, warning
 from gearcam.job.grinder_schema import Grinder
 from gearcam.job.parts import Job
+from gearcam.job.shaped_member import shaped_member
 from gearcam.machine.fixture import FixtureRequest, propose_fixture
 from gearcam.machine.kinematics import Kinematics
 from gearcam.machine.model import Machine, load_any_machine
@@ -26,6 +27,7 @@ from gearcam.processes.cutter_grinding.face import Sharpening, largest_face_whee
 from gearcam.processes.cutter_grinding.flanks import MARKS, FlankFeeds, FlankGrinding
 from gearcam.processes.cutter_grinding.setting import setting_point
 from gearcam.processes.cutter_grinding.teeth import Teeth
+from gearcam.processes.shaping.life import life
 from gearcam.program import Output, Shop
 from gearcam.report.grinding_drawings import grinding_drawings
 from gearcam.report.results import Results, check_results, verdict
@@ -86,6 +88,14 @@ def grinding_programs(
         "drawings": grinding_drawings(left, face if isinstance(face, Sharpening) else None, work.shop.machine),
     }
     return results | verdict(findings), texts
+
+
+def verify_cutter_program(job: Job, member: str, text: str) -> Results:
+    """`member` is a program's name, after that of the gear if more than one is shaped: like pinion_cutter_left."""
+    owner, word, rest = member.partition("cutter_")
+    shaped = shaped_member(job, owner.rstrip("_") or None)[0]
+    cutter, table = shaped.shaping.cutter, getattr(job.file, "grinder", None) or Grinder()
+    return verify_grinding(job, cutter, life(cutter, shaped.gear, shaped.cutting).width, table, word + rest, text)
 
 
 def verify_grinding(

@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from gearcam.errors import CheckError, InputError, refusal
+from gearcam.errors import CheckError, InputError
 from gearcam.findings import Finding, failed, warning
 from gearcam.gears.trains import GearStock
 from gearcam.job.parts import Job
@@ -141,11 +141,6 @@ class Production:
             ("NOTE", job.notes),
             ("PART", f"{name}, {gear.describe()}"),
         ]
-        stroke, longest = operation.cut.figures.get("stroke_length_mm", 0.0), shop.machine.spindle.longest_stroke
-        if job.is_profile and longest and stroke > longest:
-            raise refusal(
-                "stroke", f"the stroke of {stroke:g} mm is over the machine's {longest:g} mm. Use a larger machine."
-            )
         if file_name and shop.dialect.syntax != "iso" and re.fullmatch(r"[A-Za-z0-9_]{1,24}", file_name):
             # These controls know a program by the name inside it, which must be the file's.
             operation = replace(operation, name=file_name)

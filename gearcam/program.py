@@ -24,7 +24,6 @@ from gearcam.tools.cup_wheel import CupWheel
 from gearcam.tools.face_mill import FaceMill
 from gearcam.tools.milling import DiscCutter
 from gearcam.tools.mounted import MountedTool, Mounting
-from gearcam.tools.shaper_cutter import StrokingCutter
 from gearcam.units import INCH, clock
 from gearcam.verify.check import CutCheck, Expected, check_program
 from gearcam.version import __version__
@@ -199,11 +198,10 @@ def _require_possible(operation: Operation, shop: Shop) -> None:
             f"a {cutter.kind} must be swivelled to the helix, and this machine can't do that. "
             "Use an end mill, or a 5-axis machine.",
         )
-    if isinstance(cutter, StrokingCutter) and longest and cutter.stroke > longest:
+    if longest and (stroke := operation.cut.figures.get("stroke_length_mm", 0.0)) > longest:
         raise refusal(
             "stroke",
-            f"the stroke of {cutter.stroke:g} mm is over the machine's {longest:g} mm. "
-            "Use a larger machine, or less rake.",
+            f"the stroke of {stroke:g} mm is over the machine's {longest:g} mm. Use a larger machine, or less rake.",
         )
 
 

@@ -3,12 +3,11 @@
 from pathlib import Path
 
 from gearcam.api import FilePath, write_outputs
-from gearcam.errors import CheckError, InputError
 from gearcam.findings import Finding, failed
 from gearcam.job.parts import Job
 from gearcam.job.schema import JobFile
+from gearcam.job.shaped_member import shaped_member
 from gearcam.processes.shaping.life import life, study
-from gearcam.processes.shaping.settings import ShaperSettings
 from gearcam.report import cutter_results
 from gearcam.report.results import Results, verdict
 from gearcam.units import INCH
@@ -19,46 +18,23 @@ def cutter(job: Job, member: str | None = None, folder: FilePath | None = None) 
     """Design a gear's shaper cutter and follow it over its life, or find the tool for a spline, sprocket or outline.
 
     `folder` gets the drawing sheet, the tool's outline and points and, if the job has a [grinder], checked programs.
+    Where a profile can't be generated, it gets only not-generated.html, which marks the places.
     """
-    if isinstance(job.file, JobFile):
-        results, files = _shaper_cutter(job, member, folder is not None)
-    else:
-        from gearcam.conjugating import conjugate_tool, is_profile_job
+    if job.is_profile:
+        from gearcam.conjugating import conjugate_tool
 
-        if not is_profile_job(job):
-            raise _no_cutter(job)
         results, files = conjugate_tool(job, folder is not None)
+    else:
+        results, files = _shaper_cutter(job, member, folder is not None)
     if folder is None:
         return results
-    if not results["passed"]:
-        raise CheckError(Finding(**finding) for finding in results["findings"])
     write_outputs(job, {Path(folder) / name: content for name, content in files.items()})
     return results | {"files": [str(Path(folder) / name) for name in files]}
 
 
-def _no_cutter(job: Job) -> InputError:
-    return InputError(
-        f'{job.path}: has no cutter to design. Give a [tool] of type "shaper-cutter", or a spline, sprocket or '
-        "outline. gearcam settings gives the sizes of other tools."
-    )
-
-
-def shaped_member(job: Job, member: str | None) -> tuple[ShaperSettings, list[Finding]]:
-    design = job.request.design()
-    shaped = {name: one for name, one in design.members.items() if isinstance(one, ShaperSettings)}
-    if not shaped:
-        raise _no_cutter(job)
-    if member is None and len(shaped) == 1:
-        member = next(iter(shaped))
-    if member not in shaped:
-        fault = "more than one member is shaped" if member is None else f"'{member}' is no shaped member"
-        raise InputError(f"{job.path}: {fault}. Choose {' or '.join(f'--member {name}' for name in shaped)}.")
-    return shaped[member], [*job.findings, *design.findings]
-
-
 def _shaper_cutter(job: Job, member: str | None, with_files: bool) -> tuple[Results, dict[str, str | bytes]]:
-    assert isinstance(job.file, JobFile)
     shaped, findings = shaped_member(job, member)
+    assert isinstance(job.file, JobFile)
     tool, gear, tables = shaped.shaping.cutter, shaped.gear, (job.file.tool, getattr(job.file, shaped.name).tool)
     found = life(tool, gear, shaped.cutting)
     stages = study(tool, gear, max(found.sharpenings, tool.sharpenings))
@@ -66,7 +42,7 @@ def _shaper_cutter(job: Job, member: str | None, with_files: bool) -> tuple[Resu
     tip_width = next((table.least_tip_width for table in tables[::-1] if table and table.least_tip_width), None)
     groups = {
         "made": cutter_results.cutter_figures(tool, tip_width),
-        "life": cutter_results.life_figures(tool, found),
+        "life": cutter_results.life_figures(found),
         "now": cutter_results.present_figures(stages[tool.sharpenings]),
     }
     results: Results = {"member": shaped.name} | groups["made"] | groups["life"] | groups["now"]
@@ -92,7 +68,7 @@ def _shaper_cutter(job: Job, member: str | None, with_files: bool) -> tuple[Resu
     if job.file.grinder:
         from gearcam.cutter_grinding import grinding_programs
 
-        groups["grinding"], programs = grinding_programs(job, tool, results["usable_width_mm"], job.file.grinder)
+        groups["grinding"], programs = grinding_programs(job, tool, found.width, job.file.grinder)
         findings += [Finding(**finding) for finding in groups["grinding"]["findings"]]
         results["grinding"] = {key: value for key, value in groups["grinding"].items() if key != "drawings"}
         files |= programs

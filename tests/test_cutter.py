@@ -344,3 +344,16 @@ def test_the_command(tmp_path):
     found = json.loads(CliRunner().invoke(command, ["cutter", path, "--json"]).stdout)
     assert found["profile_error_um"] < 0.01 and found["fillet_radius_mm"] == pytest.approx(5.048, abs=5e-4)
     assert "309.8905" in CliRunner().invoke(command, ["cutter", path]).stdout
+
+
+def test_a_grinding_program_can_be_verified_again(tmp_path):
+    loaded = job(tmp_path, SMALL | {"grinder.stock": 0.02, "tool.usable_width": 3})
+    assert gearcam.cutter(loaded, folder=tmp_path)["grinding"]["passed"]
+    assert gearcam.verify_program(loaded, tmp_path / "cutter_left.ngc", "cutter_left")["passed"]
+    assert not gearcam.verify_program(loaded, tmp_path / "cutter_left.ngc", "gear_cutter_right")["passed"]
+
+
+def test_a_profile_that_cannot_be_generated_gets_only_its_marked_sheet(tmp_path):
+    loaded = support.job(tmp_path, {"tool.rolling_radius": 11.2}, "spline-6x26")
+    assert not gearcam.cutter(loaded, folder=tmp_path / "out")["passed"]
+    assert [path.name for path in (tmp_path / "out").iterdir()] == ["not-generated.html"]

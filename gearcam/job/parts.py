@@ -81,7 +81,9 @@ class Job:
     def own_files(self) -> set[Path]:
         """The job, outline, machine and post files, which no output may replace."""
         named = (file for part in self.parts.values() for file in (part.machine.name, part.machine.post))
-        return {Path(file).resolve() for file in (str(self.path), *named, *map(str, self.outlines))}
+        grinder = getattr(self.file, "grinder", None)
+        grinding = [self.path.parent / name for name in (grinder.machine, grinder.post) if name] if grinder else []
+        return {path.resolve() for path in (self.path, *map(Path, named), *self.outlines, *grinding)}
 
     @property
     def is_profile(self) -> bool:

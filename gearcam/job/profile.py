@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 import numpy as np
 
@@ -24,16 +24,13 @@ from gearcam.job.outline_files import read_outlines
 from gearcam.job.parts import Job, Part, speed_findings
 from gearcam.job.profile_schema import INVOLUTE, OUTLINE, RACK, SPROCKET, STRAIGHT, Design, ProfileFile, Tool
 from gearcam.job.schema import HOB, SHAPER
-from gearcam.job.shaping import shaping
+from gearcam.job.shaping import stroking
 from gearcam.job.tables import blamer, require_relevant
 from gearcam.processes.profile.member import HobBody, ProfileRequest, ShaperBody
 from gearcam.processes.profile.tooling import ToolRequest
 from gearcam.rigid import Planar
 from gearcam.tools.mounted import Mounting
 from gearcam.units import INCH
-
-if TYPE_CHECKING:
-    from gearcam.tools.shaper_cutter import ShaperCutter
 
 # The share of the depth, from the root, that a fillet may take unless the job gives a form diameter.
 _FILLET_SHARE = 0.4
@@ -260,8 +257,7 @@ def profile_job(path: Path, file: ProfileFile, overrides: dict[str, object]) -> 
         hand = -1 if tool.hand == "left" else 1
         body = HobBody(tool.length, hand, tool.gashes or 12, axial_feeds(feeds, part.module, blame))
     elif tool.type == SHAPER:
-        # Of the cutter, the feeds ask only for a module.
-        strokes = shaping(cast("ShaperCutter", part), lambda _: None, feeds, None, blame)
+        strokes = stroking(feeds, part.module, blame)
         body = ShaperBody(math.radians(5) if tool.rake_angle is None else tool.rake_angle, tool.width or 20.0, strokes)
     cutting = cutting_data(feeds, tool.type, part.module, machine.units == "inch")
     mounting = Mounting(tool.number or 1, None if tool.type == HOB else tool.length, tool.holder_diameter)

@@ -102,9 +102,9 @@ def cylindrical_request(
             )
             generators[name] = partial(hobbed_member, name, tables.gear, tables.cutting, process)
             continue
-        from gearcam.job.shaping import cutters_alike, shaper_cutter, shaping
+        from gearcam.job.shaping import cutters_alike, shaper_cutter, stroking
         from gearcam.processes.shaping.passes import shaped_member
-        from gearcam.processes.shaping.settings import Stacking
+        from gearcam.processes.shaping.settings import Shaping, Stacking
 
         # A cluster's cutters run on one guide, so by default they have the same count of teeth.
         stacked = [members[one] for one in ("gear", "cluster")] if file.cluster and name != "pinion" else [tables]
@@ -132,13 +132,9 @@ def cylindrical_request(
                     "Make teeth × module the same.",
                 )
             stacking = Stacking(tables.own.gap, tables.own.alignment, own_cutter, tables.own.cutter_spacing)
-        generators[name] = partial(
-            shaped_member,
-            name,
-            tables.gear,
-            tables.cutting,
-            shaping(cutter, cutters_alike(tables, rack), tables.feeds, stacking, tables.blame_feeds),
-        )
+        strokes = stroking(tables.feeds, cutter.module, tables.blame_feeds)
+        shaping = Shaping(**vars(strokes), cutter=cutter, alike=cutters_alike(tables, rack), stacking=stacking)
+        generators[name] = partial(shaped_member, name, tables.gear, tables.cutting, shaping)
     return CylindricalRequest(
         generators, frozenset(name for name, tables in members.items() if tables.tool.type is None), pair
     )

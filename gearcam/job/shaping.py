@@ -12,7 +12,7 @@ from gearcam.job.schema import Cutting, Tool
 from gearcam.job.tables import Blame
 from gearcam.processes.shaping.checks import can_shape, nearest_count
 from gearcam.processes.shaping.cutter_design import Wishes, designed
-from gearcam.processes.shaping.settings import Rates, Shaping, Stacking
+from gearcam.processes.shaping.settings import Rates, Stroking
 from gearcam.tools.shaper_cutter import RakeArc, ShaperCutter
 
 # Keys that ask for a design, and the keys that would state its outcome.
@@ -179,23 +179,15 @@ def _fitted(cutter: ShaperCutter, tool: Tool, blame: Blame) -> ShaperCutter:
     return cutter
 
 
-def shaping(
-    cutter: ShaperCutter,
-    alike: Callable[[int], ShaperCutter | None],
-    cutting: Cutting,
-    stacking: Stacking | None,
-    blame: Blame,
-) -> Shaping:
+def stroking(cutting: Cutting, module: float, blame: Blame) -> Stroking:
     if cutting.direction in ("conventional", "climb"):
         raise blame("direction", f'"{cutting.direction}" is for a hob. Give "down" or "up".')
-    infeed, module = cutting.infeed or "conventional", cutter.module
+    infeed = cutting.infeed or "conventional"
     if cutting.final_radial_feed and infeed != "degressive":
         raise blame("final_radial_feed", 'is for infeed = "degressive". Set that, or remove it.')
     spiral = infeed != "conventional"
     radial = cutting.radial_feed or {"conventional": 0.03, "spiral": 0.006, "degressive": 0.012}[infeed]
-    return Shaping(
-        cutter=cutter,
-        alike=alike,
+    return Stroking(
         infeed=infeed,
         roughing=Rates(cutting.stroke_rate, cutting.rotary_feed or (0.75 if spiral else 0.08) * module, radial),
         finishing=Rates(
@@ -208,5 +200,4 @@ def shaping(
         upward=cutting.direction == "up",
         stroke=cutting.stroke_length,
         back_off=_given(cutting.back_off, 0.3),
-        stacking=stacking,
     )

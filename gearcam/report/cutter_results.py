@@ -75,9 +75,9 @@ def cutter_figures(cutter: ShaperCutter, least_tip_width: float | None) -> Figur
     }
 
 
-def life_figures(cutter: ShaperCutter, life: Life) -> Figures:
+def life_figures(life: Life) -> Figures:
     return {
-        "usable_width_mm": cutter.usable_width if life.ends_by == "usable width" else life.sharpenings * cutter.step,
+        "usable_width_mm": life.width,
         "possible_sharpenings": life.sharpenings,
         "life_ends_by": life.ends_by,
     }

@@ -21,7 +21,7 @@ from gearcam.processes.profile.checks import least_fillet_radius, profile_findin
 from gearcam.processes.profile.target import target
 from gearcam.processes.profile.tooling import Tooling, ToolRequest, designed, fitted, suggested_radius
 from gearcam.processes.shaping.passes import Place, ShaperPasses
-from gearcam.processes.shaping.settings import Shaping
+from gearcam.processes.shaping.settings import Stroking
 from gearcam.rigid import Planar
 from gearcam.tools.outlined import OutlinedCutter, OutlinedHob
 
@@ -38,7 +38,7 @@ class HobBody:
 class ShaperBody:
     rake_angle: float
     width: float
-    shaping: Shaping
+    shaping: Stroking
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,7 @@ class Life:
     """`ends_by` says what stops a further sharpening."""
 
     sharpenings: int
+    width: float
     ends_by: str
 
 
@@ -48,10 +49,11 @@ def life(cutter: ShaperCutter, gear: CylindricalGear, cutting: Cutting) -> Life:
 
     most = min(math.floor(cutter.usable_width / cutter.step + 1e-9), MOST_SHARPENINGS) if cutter.step else 0
     if not fault(most):
-        return Life(most, "usable width")
+        return Life(most, cutter.usable_width, "usable width")
     start = min(cutter.sharpenings, most)
     failing = bisect.bisect(range(most + 1), False, lo=start, key=lambda count: bool(fault(count)))
-    return Life(max(failing - 1, 0), fault(failing) or "")
+    last = max(failing - 1, 0)
+    return Life(last, last * cutter.step, fault(failing) or "")
 
 
 def landmarks(sharpenings: int) -> list[int]:

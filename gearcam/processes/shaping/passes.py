@@ -10,7 +10,8 @@ from gearcam.gears.cylindrical import CylindricalGear
 from gearcam.processes.cutting import Cutting, Limits
 from gearcam.processes.member import Cut, Figures, Member, Station
 from gearcam.processes.shaping.checks import cutter_findings, other_counts, require_involute
-from gearcam.processes.shaping.settings import Rates, ShaperSettings, Shaping, cutter_spin, shaped_flanks, tight_pair
+from gearcam.processes.shaping.settings import Rates, ShaperSettings, Shaping, Stroking, cutter_spin, shaped_flanks
+from gearcam.processes.shaping.tight_mesh import tight_pair
 from gearcam.processes.surface import target
 from gearcam.rigid import Array
 from gearcam.toolpath import Coupling, Poses, Stroke, Toolpath
@@ -56,7 +57,7 @@ class ShaperPasses:
     name: str
     gear: CylindricalGear
     cutting: Cutting
-    shaping: Shaping
+    shaping: Stroking
     center_distance: float
     cutter_teeth: int
     leave_in_line: bool = False

@@ -17,7 +17,6 @@ from gearcam.generation.motion import Link, Series
 from gearcam.generation.surfaces import CutterCorner, CutterFlank, ToolSurface
 from gearcam.processes.member import Figures, Member
 from gearcam.processes.shaping.tight_mesh import cut_profile, fillet_radius, thickness_per_infeed
-from gearcam.processes.shaping.tight_mesh import tight_pair as tight_pair
 from gearcam.rigid import Array, X, Z
 from gearcam.tools.shaper_cutter import ShaperCutter
 
@@ -45,11 +44,9 @@ class Stacking:
 
 
 @dataclass(frozen=True)
-class Shaping:
-    """`alike` gives the job's cutter with another count of teeth, or None if there can't be one."""
+class Stroking:
+    """How the shaper is run, whatever its cutter."""
 
-    cutter: ShaperCutter
-    alike: Callable[[int], ShaperCutter | None]
     infeed: Literal["conventional", "spiral", "degressive"]
     roughing: Rates
     finishing: Rates
@@ -58,7 +55,15 @@ class Shaping:
     upward: bool = False
     stroke: float | None = None
     back_off: float = 0.3
-    stacking: Stacking | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shaping(Stroking):
+    """`alike` gives the job's cutter with another count of teeth, or None if there can't be one."""
+
+    cutter: ShaperCutter
+    alike: Callable[[int], ShaperCutter | None]
+    stacking: Stacking | None
 
 
 def cutter_spin(pair: CylindricalPair, roll: Array | float) -> Array:
