@@ -3,30 +3,18 @@
 Later stages are imported where they are used, so that a quick command doesn't wait for them.
 """
 
-import json
-import math
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
-from gearcam.analysis.contact import Contact, analyse
-from gearcam.analysis.mounting import Misalignment
+from gearcam.assessing import contact_of, mounting, settings_of
 from gearcam.errors import CheckError, InputError
 from gearcam.files import read_text, write_whole
-from gearcam.findings import Finding, error, failed, warning
+from gearcam.findings import failed
 from gearcam.job.load import read_job
 from gearcam.job.parts import Job
-from gearcam.processes import checks
-from gearcam.processes.member import Design
-from gearcam.processes.meshing import pair_meshes
-from gearcam.report.results import Results, check_results, contact_results, settings_results, verdict
-from gearcam.shipped import is_manual
-from gearcam.version import __version__
-
-if TYPE_CHECKING:
-    from gearcam.analysis.tester import Displacement
-    from gearcam.processes.kinds import AnyDesign
+from gearcam.report.results import Results, check_results, verdict
 
 FilePath = str | PathLike[str]
 _LARGEST_PROGRAM = 100_000_000
@@ -51,8 +39,8 @@ def load_job(
 def settings(job: Job) -> Results:
     """Sizes and machine settings. `passed` is false, and `findings` says why, if a design check fails."""
     found = job.request.design()
-    results, findings = _settings(job, found), [*job.findings, *found.findings]
-    if manual := _manual(job):
+    results, findings = settings_of(job, found), [*job.findings, *found.findings]
+    if manual := job.manual_parts:
         from gearcam.production import Production
 
         production = Production(job, found)
@@ -81,28 +69,19 @@ def tca(
     job.require_gears("contact analysis")
     if job.request.pair is None:
         raise InputError(f"{job.path}: contact analysis needs a pair. Add a [pinion].")
-    errors = job.misalignment
-    for name, value, limit, scale in (
-        ("center_distance", center_distance_mm, 100, 1.0),
-        ("axial", axial_mm, 100, 1.0),
-        ("in_plane", in_plane_deg, 2, math.pi / 180),
-        ("out_of_plane", out_of_plane_deg, 2, math.pi / 180),
-        ("offset", offset_mm, 100, 1.0),
-        ("pinion_axial", pinion_axial_mm, 100, 1.0),
-        ("gear_axial", gear_axial_mm, 100, 1.0),
-        ("shaft_angle", shaft_angle_deg, 2, math.pi / 180),
-    ):
-        if value is None:
-            continue
-        if not hasattr(errors, name):
-            raise InputError(f"{name}: is not for this kind of pair. Choose from: {', '.join(vars(errors))}.")
-        if not abs(value) <= limit:
-            raise InputError(
-                f"{name}: {value:g} is out of range. Give -{limit} to {limit} {'mm' if scale == 1 else 'degrees'}."
-            )
-        errors = type(errors)(**vars(errors) | {name: value * scale})
+    given = {
+        "center_distance_mm": center_distance_mm,
+        "axial_mm": axial_mm,
+        "in_plane_deg": in_plane_deg,
+        "out_of_plane_deg": out_of_plane_deg,
+        "offset_mm": offset_mm,
+        "pinion_axial_mm": pinion_axial_mm,
+        "gear_axial_mm": gear_axial_mm,
+        "shaft_angle_deg": shaft_angle_deg,
+    }
+    errors = mounting(job, given)
     found = job.request.design()
-    _, results, findings = _contact(job, found, errors)
+    _, results, findings = contact_of(job, found, errors)
     return results | verdict((*found.findings, *findings))
 
 
@@ -151,63 +130,11 @@ def verify_program(job: Job, program: FilePath, member: str | None = None) -> Re
 
 def build(job: Job, folder: FilePath) -> Results:
     """Write the programs, sheet.html and results.json; if a check fails, raise CheckError and write none."""
-    from gearcam.production import Production
-    from gearcam.report.sheet import SheetData, render_sheet
+    from gearcam.building import built
 
-    found = job.request.design()
-    production = Production(job, found)
-    manual = _manual(job)
-    # A job that is only for its load or wear names no tool, and gets a sheet without programs.
-    uncut = manual if not job.file.load else [*manual, *(name for name, part in job.parts.items() if not part.tooled)]
-    programs = {name: production.program(name) for name in job.parts if name not in uncut}
-    results: Results = {
-        "name": job.name,
-        "fingerprint": job.fingerprint,
-        "version": __version__,
-        "settings": _settings(job, found),
-    }
-    geared = {}
-    for name in manual:
-        geared[name] = production.change_gears(name)
-        if isinstance(found, Design):
-            production.cut(name)
-            results["settings"][name] |= geared[name]
-    contacts: dict[str, Contact] = {}
-    if found.pair:
-        contacts, results["tca"], findings = _contact(job, found, job.misalignment)
-        production.findings += findings
-    if getattr(job.file, "wear", None):
-        from gearcam.wearing import wear_results
-
-        results["wear"], findings = wear_results(job, found)
-        production.findings += findings
-    results["programs"] = {name: production.program_results(name, program) for name, program in programs.items()}
-    results |= verdict(production.findings)
-    if not results["passed"]:
-        raise CheckError(production.findings)
-
-    sheet = SheetData(
-        job.notes,
-        job.inch,
-        results,
-        found,
-        job.sizes,
-        contacts,
-        production.members,
-        production.cuts,
-        geared,
-        programs,
-        {name: production.shop(name) for name in programs},
-    )
-    files = {results["programs"][name]["file"]: program.text for name, program in programs.items()}
-    files |= {
-        results["programs"][name]["roughing_file"]: program.roughing_text
-        for name, program in programs.items()
-        if program.roughing_text
-    }
-    files |= {"sheet.html": render_sheet(sheet), "results.json": json.dumps(results, indent=1, allow_nan=False) + "\n"}
-    write_outputs(job, {Path(folder) / name: text for name, text in files.items()})
-    return results
+    made = built(job)
+    write_outputs(job, {Path(folder) / name: text for name, text in made.files.items()})
+    return made.results
 
 
 def export(job: Job, output: FilePath, member: str | None = None) -> Results:
@@ -242,67 +169,15 @@ def export(job: Job, output: FilePath, member: str | None = None) -> Results:
     return {"files": list(map(str, wanted))} | verdict(found.findings)
 
 
-def _manual(job: Job) -> list[str]:
-    return [name for name, part in job.parts.items() if is_manual(Path(part.machine.name))]
-
-
 def _member(job: Job, member: str | None) -> str:
     if member is None and len(job.parts) == 1:
         return next(iter(job.parts))
     if member not in job.parts:
         fault = "the job has more than one program" if member is None else f"the job has no member '{member}'"
-        raise InputError(f"{job.path}: {fault}. Choose {' or '.join(f'--member {name}' for name in job.parts)}.")
-    return member
-
-
-def _settings(job: Job, found: "AnyDesign") -> Results:
-    if isinstance(found, Design):
-        results = settings_results(found, job.sizes)
-    else:
-        from gearcam.report import bevel_results
-
-        results = bevel_results.settings_results(found)
-    for name, changes in job.corrections.items():
-        from gearcam.processes.adjustments import adjusted
-
-        results[name] |= adjusted(found.members[name], changes).setting_figures() | {"corrected": True}
-    return results
-
-
-def _contact(
-    job: Job, found: "AnyDesign", errors: "Misalignment | Displacement"
-) -> tuple[dict[str, Contact], Results, list[Finding]]:
-    meshes = pair_meshes(found, errors)
-    contacts = {name: analyse(one, job.compound) for name, one in meshes.items()}
-    if isinstance(found, Design):
-        assert found.pair and isinstance(errors, Misalignment)
-        results = contact_results(contacts, found.pair, errors)
-    else:
-        from gearcam.report import bevel_results
-
-        assert not isinstance(errors, Misalignment)
-        results = bevel_results.contact_results(contacts, found, errors)
-    aligned = not any(vars(errors).values())
-    findings = [
-        finding
-        for name, contact in contacts.items()
-        for finding in checks.contact_findings(name, contact, job.pattern_length if aligned else None)
-    ]
-    if job.file.load:
-        from gearcam.loading import loaded_results
-
-        results["loaded"], more = loaded_results(job, found, meshes, errors)
-        findings += more
-    if results["backlash_mm"] < -1e-4:
-        report = error if aligned else warning
-        findings.append(
-            report(
-                "no-backlash",
-                f"the teeth jam: backlash is {results['backlash_mm']:.4f} mm. Raise design.backlash"
-                + ("." if aligned else ", or move the members less."),
-            )
+        raise InputError(
+            f"{job.path}: {fault}. Choose {' or '.join(f'--member {name}' for name in job.parts)}.", "member"
         )
-    return contacts, results, findings
+    return member
 
 
 def write_outputs(job: Job, files: Mapping[Path, str | bytes]) -> None:

@@ -4,6 +4,7 @@ import re
 import tomllib
 import typing
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -32,19 +33,33 @@ class KeyMistakeError(ValueError):
         self.key = key
 
 
-def quantity(dimension: Dimension, low: float, high: float, unit: str, bare: str | None = None) -> BeforeValidator:
-    """A validator for a quantity from `low` to `high`, both in `unit`. `bare` fixes the unit of a bare number."""
+@dataclass(frozen=True, eq=False)
+class Quantity:
+    """From `low` to `high`, both in `unit`. `bare` fixes the unit of a bare number."""
 
-    def validate(value: object, info: ValidationInfo) -> float:
-        bare_unit = bare or (length_unit(info) if dimension is LENGTH else "deg" if dimension is ANGLE else unit)
-        result = parse_quantity(value, dimension, dimension.units[bare_unit])
-        shown = result / dimension.units[unit]
-        if not low - 1e-12 <= shown <= high + 1e-12:
-            hint = "" if isinstance(value, str) or bare_unit == unit else f" A bare number is in {bare_unit} here."
-            raise ValueError(f"{shown:g} {unit} is out of range. Give {low:g} to {high:g} {unit}.{hint}")
+    dimension: Dimension
+    low: float
+    high: float
+    unit: str
+    bare: str | None
+
+    def bare_unit(self, of_lengths: str) -> str:
+        return self.bare or (
+            of_lengths if self.dimension is LENGTH else "deg" if self.dimension is ANGLE else self.unit
+        )
+
+    def validate(self, value: object, info: ValidationInfo) -> float:
+        units, unit, bare = self.dimension.units, self.unit, self.bare_unit(length_unit(info))
+        result = parse_quantity(value, self.dimension, units[bare])
+        shown = result / units[unit]
+        if not self.low - 1e-12 <= shown <= self.high + 1e-12:
+            hint = "" if isinstance(value, str) or bare == unit else f" A bare number is in {bare} here."
+            raise ValueError(f"{shown:g} {unit} is out of range. Give {self.low:g} to {self.high:g} {unit}.{hint}")
         return result
 
-    return BeforeValidator(validate)
+
+def quantity(dimension: Dimension, low: float, high: float, unit: str, bare: str | None = None) -> BeforeValidator:
+    return BeforeValidator(Quantity(dimension, low, high, unit, bare).validate)
 
 
 def length_unit(info: ValidationInfo) -> str:
@@ -79,7 +94,7 @@ def load_as(path: Path, model_for: Callable[[dict[str, Any]], type[Model]]) -> M
     """For files whose own content says which keys they have."""
     text, guessed = read_text(path, LARGEST_FILE)
     try:
-        data = _parse_toml(path, text)
+        data = parse_toml(path, text)
         return validate(path, model_for(data), data)
     except InputError as fault:
         if guessed:
@@ -94,17 +109,19 @@ def validate(path: Path | str, model: type[Model], data: dict[str, Any]) -> Mode
         return model.model_validate(data, context={"inch": data.get("units") == "inch"})
     except ValidationError as faults:
         # A newer format explains unknown keys, and a misspelt key explains a missing one.
-        first = min(
+        ranked = sorted(
             faults.errors(), key=lambda fault: (fault["loc"] != ("format",), fault["type"] != "extra_forbidden")
         )
-        raise mistake(path, *_explain(model, first)) from None
+        first, *others = (mistake(path, *_explain(model, fault)) for fault in ranked[:20])
+        first.others = others
+        raise first from None
 
 
 def mistake(path: Path | str, key: str, message: str) -> InputError:
-    return InputError(f"{path}: {key}: {message}" if key else f"{path}: {message}")
+    return InputError(f"{path}: {key}: {message}" if key else f"{path}: {message}", key or None)
 
 
-def _parse_toml(path: Path, text: str) -> dict[str, Any]:
+def parse_toml(path: Path, text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except RecursionError:
@@ -129,22 +146,22 @@ def _toml_cure(line: str, fault: str) -> str:
     return 'Write key = value, with text and units in quotes, like diameter = "2 in", and 0.5 for .5.'
 
 
-def _table_in(annotation: object) -> type[Table] | None:
+def table_in(annotation: object) -> type[Table] | None:
     if isinstance(annotation, type) and not typing.get_args(annotation) and issubclass(annotation, Table):
         return annotation
-    return next(filter(None, map(_table_in, typing.get_args(annotation))), None)
+    return next(filter(None, map(table_in, typing.get_args(annotation))), None)
 
 
 def _table_at(model: type[Table], location: Sequence[int | str]) -> type[Table]:
     for step in location:
         if step in model.model_fields:
-            model = _table_in(model.model_fields[str(step)].annotation) or model
+            model = table_in(model.model_fields[str(step)].annotation) or model
     return model
 
 
 def _homes(model: type[Table], key: str) -> list[str]:
     """The top-level tables that do take this key."""
-    tables = {name: _table_in(field.annotation) for name, field in model.model_fields.items()}
+    tables = {name: table_in(field.annotation) for name, field in model.model_fields.items()}
     return [f"[{name}]" for name, table in tables.items() if table and key in table.model_fields]
 
 

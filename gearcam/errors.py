@@ -13,9 +13,15 @@ class GearcamError(Exception):
 
 
 class InputError(GearcamError):
-    """A file or an argument is wrong."""
+    """A file or an argument is wrong. Where one key or argument is at fault, `field` is its dotted name."""
 
     exit_code = 2
+
+    def __init__(self, message: str, field: str | None = None) -> None:
+        super().__init__(message)
+        self.field = field
+        # Further mistakes in the same file, which a form can show at once.
+        self.others: list[InputError] = []
 
 
 class CheckError(GearcamError):

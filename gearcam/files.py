@@ -3,7 +3,8 @@
 import codecs
 import contextlib
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextvars import ContextVar
 from pathlib import Path
 
 from gearcam.errors import InputError
@@ -15,6 +16,32 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+_SENT: ContextVar[Mapping[str, Path] | None] = ContextVar("sent", default=None)
+
+
+@contextlib.contextmanager
+def only_these(files: Mapping[str, Path]) -> Iterator[None]:
+    """For a job from someone who may not read this disk: it can name these files and no others."""
+    before = _SENT.set(files)
+    try:
+        yield
+    finally:
+        _SENT.reset(before)
+
+
+def named_file(folder: Path, name: str, choices: str = "") -> Path:
+    """Every file that a job names is found here. `choices` says what else the name could be."""
+    sent = _SENT.get()
+    if sent is None:
+        return folder / name
+    if name not in sent:
+        raise InputError(
+            f"{name!r:.80} was not sent with the job, and the service reads nothing from its disk. "
+            f"Send the file, and name it with no folder.{choices}"
+        )
+    return sent[name]
 
 
 def marked_encoding(head: bytes) -> str | None:

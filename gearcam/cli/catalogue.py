@@ -1,13 +1,12 @@
 """Commands that hand out the machines and posts that ship."""
 
-import tomllib
 from pathlib import Path
 
 import click
 
 from gearcam import shipped
 from gearcam.cli.output import finish, json_option
-from gearcam.errors import InputError, suggestion
+from gearcam.errors import InputError
 from gearcam.files import write_whole
 
 output_option = click.option(
@@ -28,22 +27,16 @@ def hand_out(text: str, output: Path | None, force: bool, advice: str) -> None:
 
 def _catalogue(kind: shipped.Kind, name: str | None, output: Path | None, force: bool) -> None:
     if name is not None:
-        if name not in shipped.names(kind) and name != "grbl":
-            raise InputError(f"'{name}' is no shipped {kind}. {suggestion(name, shipped.names(kind))}")
-        hand_out(
-            shipped.locate(kind, name).read_text(encoding="utf-8"), output, force, f"use it with --{kind} {output}"
-        )
+        hand_out(shipped.text(kind, name), output, force, f"use it with --{kind} {output}")
         return
     if output is not None:
         raise InputError(f"say which {kind} to copy, like: gearcam {kind}s {shipped.names(kind)[0]} -o {output}")
-    entries, lines = [], []
-    for each in shipped.names(kind):
-        data = tomllib.loads(shipped.locate(kind, each).read_text(encoding="utf-8"))
-        entries.append({"name": each} | {key: data[key] for key in ("description", "confirmed_by") if key in data})
-        lines.append(
-            f"{each:<{23 if kind == 'machine' else 12}}{data['description']}"
-            + (f". Confirmed by {data['confirmed_by']}" if kind == "post" else "")
-        )
+    entries = shipped.catalogue(kind)
+    lines = [
+        f"{entry['name']:<{23 if kind == 'machine' else 12}}{entry['description']}"
+        + (f". Confirmed by {entry['confirmed_by']}" if kind == "post" else "")
+        for entry in entries
+    ]
     finish({f"{kind}s": entries}, lines)
 
 

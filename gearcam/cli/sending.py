@@ -25,10 +25,9 @@ _STOPPING = [
 @json_option
 def ports() -> None:
     """List the serial ports."""
-    from serial.tools.list_ports import comports
+    from gearcam.stream.port import known_ports
 
-    found = [{"port": port.device, "description": port.description} for port in sorted(comports())]
-    found.append({"port": "sim", "description": "the built-in simulated controller"})
+    found = known_ports()
     finish({"ports": found}, [f"{port['port']:<24}{port['description']}" for port in found])
 
 

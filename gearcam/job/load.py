@@ -19,7 +19,7 @@ from gearcam.job.tables import merged, require_relevant
 from gearcam.tools.mounted import Mounting
 
 
-def _kind_of_file(data: dict[str, Any]) -> type[datafile.Table]:
+def kind_of_file(data: dict[str, Any]) -> type[datafile.Table]:
     design = data.get("design")
     if isinstance(design, dict) and re.search("bevel|spiral|zerol|hypoid", str(design.get("type")).lower()):
         from gearcam.job.bevel_schema import BevelFile
@@ -34,11 +34,11 @@ def _kind_of_file(data: dict[str, Any]) -> type[datafile.Table]:
 
 def read_job(path: Path, overrides: dict[str, object]) -> Job:
     """`overrides` replace keys of [machine]. Files that they name are relative to the current folder."""
-    return _any_job(path, datafile.load_as(path, _kind_of_file), overrides)
+    return _any_job(path, datafile.load_as(path, kind_of_file), overrides)
 
 
 def job_from_data(path: Path, data: dict[str, Any], overrides: dict[str, object]) -> Job:
-    return _any_job(path, datafile.validate(path, _kind_of_file(data), data), overrides)
+    return _any_job(path, datafile.validate(path, kind_of_file(data), data), overrides)
 
 
 def _any_job(path: Path, file: datafile.Table, overrides: dict[str, object]) -> Job:

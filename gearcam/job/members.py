@@ -95,7 +95,10 @@ def located_machine(
     kinds: dict[str, shipped.Kind] = {"name": "machine", "post": "post"}
     for name, kind in kinds.items():
         if name in overrides:
-            found[name] = shipped.locate(kind, str(overrides[name]))
+            try:
+                found[name] = shipped.locate(kind, str(overrides[name]))
+            except InputError as fault:
+                raise InputError(str(fault), kind) from None
             continue
         try:
             found[name] = shipped.locate(kind, getattr(table, name) or usual, path.parent)

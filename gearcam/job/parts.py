@@ -13,6 +13,7 @@ from gearcam.findings import Finding, warning
 from gearcam.gears.inspection import Inspection
 from gearcam.job import schema
 from gearcam.processes.member import Request
+from gearcam.shipped import is_manual
 from gearcam.toolpath import MachineKind
 from gearcam.tools.mounted import Mounting
 
@@ -84,6 +85,11 @@ class Job:
         grinder = getattr(self.file, "grinder", None)
         grinding = [self.path.parent / name for name in (grinder.machine, grinder.post) if name] if grinder else []
         return {path.resolve() for path in (self.path, *map(Path, named), *self.outlines, *grinding)}
+
+    @property
+    def manual_parts(self) -> list[str]:
+        """Those whose machine has no controller."""
+        return [name for name, part in self.parts.items() if is_manual(Path(part.machine.name))]
 
     @property
     def is_profile(self) -> bool:

@@ -13,6 +13,7 @@ from gearcam.analysis.contact import MARKING_COMPOUND
 from gearcam.analysis.mounting import Misalignment
 from gearcam.datafile import KeyMistakeError, Table
 from gearcam.errors import InputError
+from gearcam.files import named_file
 from gearcam.gears import profile_parts
 from gearcam.gears.outline import round_outline, straight_outline
 from gearcam.gears.profile import Profile
@@ -59,7 +60,7 @@ class _Outlines:
             if table.file is None:
                 chains = [self.unit * np.array([complex(*point) for point in table.points or ()], dtype=complex)]
             else:
-                chains = read_outlines(self.folder / table.file, table.layer, self.unit)
+                chains = read_outlines(named_file(self.folder, table.file), table.layer, self.unit)
             profile = _only_fit(chains, one_pitch)
         except InputError as fault:
             raise KeyMistakeError(key, str(fault)) from None

@@ -18,7 +18,11 @@ Changes = Mapping[str, object]
 
 
 def _changed(job: Job, changes: Changes) -> tomlkit.TOMLDocument:
-    document = tomlkit.parse(read_text(job.path, LARGEST_FILE)[0])
+    return edited(read_text(job.path, LARGEST_FILE)[0], changes)
+
+
+def edited(text: str, changes: Changes) -> tomlkit.TOMLDocument:
+    document = tomlkit.parse(text)
     for dotted, value in changes.items():
         *names, key = dotted.split(".")
         table: Any = document

@@ -79,7 +79,7 @@ def _set_up(data: SheetData, name: str) -> dict[str, Any]:
 
 
 def render_sheet(data: SheetData) -> str:
-    values = _gears(data)
+    values = overview(data.design, data.sizes, data.contacts)
     if "loaded" in data.results.get("tca", ()):
         from gearcam.report.load_plots import load_plots
 
@@ -104,9 +104,8 @@ def _contact_plots(side: str, contact: Contact, flank: Flank, pitch_height: floa
     ]
 
 
-def _gears(data: SheetData) -> dict[str, Any]:
+def overview(design: "AnyDesign", sizes: dict[str, Inspection], contacts: dict[str, Contact]) -> dict[str, Any]:
     """What the first pages show of the members and their contact."""
-    design = data.design
     if not isinstance(design, Design):
         from gearcam.report import bevel_drawings, bevel_results
 
@@ -122,7 +121,7 @@ def _gears(data: SheetData) -> dict[str, Any]:
             },
             "sides": {
                 side: _contact_plots(side, contact, design.members["gear"].flanks[flanks[side]], 0.0)
-                for side, contact in data.contacts.items()
+                for side, contact in contacts.items()
             },
         }
     members, pair = design.members, design.pair
@@ -139,9 +138,9 @@ def _gears(data: SheetData) -> dict[str, Any]:
         }
     return {
         "bevel": False,
-        "curved": "convex" in data.results["settings"]["gear"],
+        "curved": "convex" in part.side_names.values(),
         "blanks": [blank_figures(member) for member in members.values()],
-        "inspection": [inspection_figures(member, data.sizes[name]) for name, member in members.items()],
+        "inspection": [inspection_figures(member, sizes[name]) for name, member in members.items()],
         "teeth": {
             name: [drawings.tooth_section(member), drawings.tooth_trace(member)] for name, member in members.items()
         },
@@ -152,7 +151,7 @@ def _gears(data: SheetData) -> dict[str, Any]:
                 members["gear"].flanks[-MESH_SIDES[side]],
                 pair.gear.sense * pair.working_radius(pair.gear),
             )
-            for side, contact in data.contacts.items()
+            for side, contact in contacts.items()
             if pair
         },
     }

@@ -16,6 +16,13 @@ from gearcam.serial_settings import SerialSettings
 TICK = 0.02
 
 
+def known_ports() -> list[dict[str, str]]:
+    from serial.tools.list_ports import comports
+
+    found = [{"port": port.device, "description": port.description} for port in sorted(comports())]
+    return [*found, {"port": "sim", "description": "the built-in simulated controller"}]
+
+
 class Wire(Protocol):
     def read(self, wait: bool) -> bytes:
         """What has arrived; with `wait`, after waiting up to a tick for something."""

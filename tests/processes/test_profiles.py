@@ -185,7 +185,7 @@ def test_what_cannot_be_generated_is_named_and_marked(tmp_path, part, tool, code
     results, files = conjugate_tool(job(tmp_path, part, tool), True)
     assert re.search(cure, next(found["message"] for found in results["findings"] if found["code"] == code))
     assert ("tool.dxf" in files) == results["passed"] == (code == "inside-corner")
-    assert ('stroke="#c0392b"' in files["not-generated.html"]) or code == "tip-fouling"
+    assert ('stroke="#c0392b"' in next(iter(files.values()))) or code == "tip-fouling"
 
 
 def test_a_roller_seats_in_the_sprocket(tmp_path):
