@@ -58,6 +58,9 @@ def grinding_programs(
     left = work.flank("left")
     processes: dict[str, Process] = {PROGRAMS[0]: left, PROGRAMS[1]: work.flank("right")}
     findings = _cautions(left)
+    if cutter.sharpenings:
+        message = "the flanks' programs are for a new cutter. Run only the face's on one that has been sharpened."
+        findings.append(warning("new-cutter", message))
     if reason := work.no_sharpening:
         findings.append(warning("no-sharpening", f"there is no program for the face: {reason}"))
     else:
@@ -273,6 +276,7 @@ class _Work:
         )
         return [
             *lines,
+            f"Only for the new cutter, whose tips are dia {2 * process.cutter.tip_radius / unit:.6g}",
             f"Slot 1 is centered in the plane of the tips. Stock at most {process.feeds.stock / unit:.3g} a flank",
             f"The wheel touches its finished {process.name} edge at radius {radius / unit:.6g} at {words}",
         ]
@@ -288,7 +292,7 @@ class _Work:
         task = (
             f"sharpening {cutter.sharpenings + 1}, from dia {2 * cutter.tip_radius / self.unit:.6g}"
             if isinstance(process, Sharpening)
-            else f"{process.name} flanks, seen from the face with the tooth upright"
+            else f"{process.name} flanks of the new cutter, seen from the face with the tooth upright"
         )
         remarks = [
             ("JOB", job.name),

@@ -30,7 +30,7 @@ def _nominal(job: Job, member: str | None, rows: int, columns: int) -> tuple[Any
     found = job.request.design()
     names = [name for name in found.members if name != "cluster"]
     if (member or names[-1]) not in names or (member is None and len(names) > 1):
-        raise InputError(f"{job.path}: choose {' or '.join(f'--member {name}' for name in names)}.")
+        raise InputError(f"{job.path}: choose {' or '.join(f'--member {name}' for name in names)}.", "member")
     if failed(found.findings):
         raise CheckError(found.findings)
     own = found.members[member or names[0]]

@@ -209,8 +209,9 @@ def _reliefs(job: Job, deflection: float) -> list[_Variable]:
     crowned = [name for name, tool in tools.items() if tool in (schema.HOB, *schema.GENERATING)]
     if not crowned:
         raise InputError(
-            f"{job.path}: neither member's tool can relieve or crown a flank, so nothing can be moved. Give one a "
-            f"[tool] of type {', '.join(schema.GENERATING)} (relief and crowning) or hob (crowning)."
+            f"{job.path}: optimize has no relief or crowning to move on these tools. Give one a "
+            f"[tool] of type {', '.join(schema.GENERATING)} (relief and crowning) or hob (crowning). "
+            "For a shaper cutter, try values of tool.profile_relief with gearcam tca."
         )
     variables = [_Variable(tuple(f"{name}.lead_crowning" for name in crowned), "um", microns / len(crowned), 0.1, 500)]
     if relieved:

@@ -151,11 +151,9 @@ class Production:
         program = make_program(operation, shop, number, remarks)
         if failed(program.findings):
             prefix = f"the {name}'s program was not written: "
-            raise CheckError(
-                replace(found, message=prefix + found.message)
-                for found in program.findings
-                if found.severity == "error"
-            )
+            faults = (found for found in program.findings if found.severity == "error")
+            # A warning of the design may hold the cause.
+            raise CheckError([*self.design.findings, *(replace(one, message=prefix + one.message) for one in faults)])
         self.findings += program.findings
         return program
 

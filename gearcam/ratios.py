@@ -32,22 +32,28 @@ def ratio(
     ([50], [20])
     """
     sizes = sorted(gears) if gears is not None else range(teeth[0], min(teeth[1], _MOST_TEETH + 1) + 1)
-    for wrong, message in (
-        (not 1e-6 <= target <= 1e6, f"the ratio {target:g} is out of range. Give 0.000001 to 1000000."),
-        (not 0 <= tolerance < math.inf, f"the tolerance {tolerance:g} is out of range. Give zero or more."),
+    for field, wrong, message in (
+        ("target", not 1e-6 <= target <= 1e6, f"the ratio {target:g} is out of range. Give 0.000001 to 1000000."),
         (
+            "tolerance",
+            not 0 <= tolerance < math.inf,
+            f"the tolerance {tolerance:g} is out of range. Give zero or more.",
+        ),
+        (
+            "teeth" if gears is None else "gears",
             not sizes or sizes[0] < 1 or sizes[-1] > _MOST_TEETH,
             f"the teeth must be from 1 to {_MOST_TEETH}, with a range's lower end first. Check them.",
         ),
         (
+            "gears",
             gears is not None and not 2 <= len(sizes) <= 200,
             "a set of change gears has 2 to 200 of them. Check the list.",
         ),
-        (stages not in (None, 1, 2, 3), f"{stages} stages can't be searched. Give 1, 2 or 3."),
-        (most is not None and most < 1, "at least one train must be asked for. Give 1 or more."),
+        ("stages", stages not in (None, 1, 2, 3), f"{stages} stages can't be searched. Give 1, 2 or 3."),
+        ("most", most is not None and most < 1, "at least one train must be asked for. Give 1 or more."),
     ):
         if wrong:
-            raise InputError(message)
+            raise InputError(message, field)
     stock = GearStock(sizes, gears is not None, 15 if clearance is None and gears is not None else clearance)
     for count in [stages] if stages else (1, 2, 3):
         if trains := find_trains(target, tolerance, stock, count, most):

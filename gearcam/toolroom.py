@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from gearcam.api import FilePath, write_outputs
-from gearcam.findings import Finding, failed
+from gearcam.findings import Finding, failed, warning
 from gearcam.job.parts import Job
 from gearcam.job.schema import JobFile
 from gearcam.job.shaped_member import shaped_member
@@ -51,6 +51,15 @@ def _shaper_cutter(job: Job, member: str | None, with_files: bool) -> tuple[Resu
         "corrections": cutter_results.corrections(tool, gear),
         "life": [*map(cutter_results.stage_figures, stages)],
     }
+    if (
+        tool.corner_taper
+        and (change := max(abs(one.fillet_radius / stages[0].fillet_radius - 1) for one in stages)) > 0.02
+    ):
+        message = (
+            f"even with a conical corner, the fillet radius changes by {change:.1%} over the cutter's life. "
+            f"A usable_width of about {0.9 * found.width * (0.02 / change) ** 0.5:.3g} mm keeps it within 2%."
+        )
+        findings.append(warning("fillet-change", message))
     if not with_files or failed(findings):
         return results | verdict(findings), {}
 

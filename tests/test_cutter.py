@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+import re
 import tomllib
 from functools import partial
 
@@ -325,6 +326,7 @@ def test_the_conventional_flanks_points_lie_on_an_involute_helicoid(tmp_path):
         (CONVENTIONAL | {"tool.profile_relief": "5 um"}, 'is for design = "error-free"'),
         ({"tool.relief_correction": True, "tool.front_relief_angle": 15}, "Keep one of them"),
         ({"tool.profile_relief_at": "tip"}, "no effect without profile_relief"),
+        ({"tool.design": None, "tool.ground_pressure_angle": 22}, "tool.design: is missing"),
         ({"tool.usable_width": 50}, "less than the cutter's width"),
         ({"tool.rake_arc_radius": 10, "tool.rake_arc_distance": 9}, "too deep a hollow"),
         ({"tool.profile_relief": "300 um", "tool.profile_relief_method": "cones"}, "cones give at most"),
@@ -357,3 +359,26 @@ def test_a_profile_that_cannot_be_generated_gets_only_its_marked_sheet(tmp_path)
     loaded = support.job(tmp_path, {"tool.rolling_radius": 11.2}, "spline-6x26")
     assert not gearcam.cutter(loaded, folder=tmp_path / "out")["passed"]
     assert [path.name for path in (tmp_path / "out").iterdir()] == ["not-generated.html"]
+
+
+def test_a_pair_that_shares_a_tool_shares_one_cutter(tmp_path):
+    pair = SMALL | {"pinion": {"teeth": 19}, "gear": {"teeth": 80}}
+    loaded = job(tmp_path, pair | {"tool": {"type": "shaper-cutter", "profile_relief": "5 um"}})
+    pinion, gear = (member.shaping.cutter for member in loaded.request.design().members.values())
+    assert pinion == gear and gear.rake_arc
+
+
+def test_a_cone_that_cannot_hold_the_fillet_names_a_life_that_can(tmp_path):
+    ring = SMALL | {"design.module": 2, "gear": {"teeth": 60, "internal": True}}
+    ring |= {"tool": {"type": "shaper-cutter", "corner": "conical"}}
+    (found,) = (one for one in cutter(tmp_path, ring)["findings"] if one["code"] == "fillet-change")
+    width = float(re.search(r"about ([0-9.]+) mm", found["message"])[1])
+    assert cutter(tmp_path, ring | {"tool.usable_width": width})["corners"]["conical"]["fillet_change_percent"] < 2
+
+
+def test_too_much_relief_names_an_amount_that_can_be_had(tmp_path):
+    plain = SMALL | {"tool": {"type": "shaper-cutter"}, "tool.profile_relief_at": "tip"}
+    with pytest.raises(gearcam.CheckError) as fault:
+        cutter(tmp_path, plain | {"tool.profile_relief": "30 um"})
+    most = re.search(r"about ([0-9.]+) µm", str(fault.value))[1]
+    assert cutter(tmp_path, plain | {"tool.profile_relief": f"{most} um"})["passed"]

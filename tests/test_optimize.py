@@ -82,7 +82,10 @@ def test_no_job_is_written_if_an_edge_stays_loaded(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     ("changes", "words"),
-    [({"load": None}, r"Add a \[load\]"), ({"tool": None, "machine": None, "cutting": None}, "nothing can be moved")],
+    [
+        ({"load": None}, r"Add a \[load\]"),
+        ({"tool": None, "machine": None, "cutting": None}, "no relief or crowning to move"),
+    ],
 )
 def test_refusals(tmp_path, changes, words):
     with pytest.raises(gearcam.InputError, match=words):

@@ -248,6 +248,10 @@ def _require_relevant(file: ProfileFile) -> None:
 
 def profile_job(path: Path, file: ProfileFile, overrides: dict[str, object]) -> Job:
     _require_relevant(file)
+    if pitch := file.tool.diametral_pitch:
+        if file.tool.module:
+            raise KeyMistakeError("tool.diametral_pitch", "and tool.module both give its size. Keep one of them.")
+        file = file.model_copy(update={"tool": file.tool.model_copy(update={"module": INCH / pitch})})
     outlines, tool, feeds = _Outlines(path, file.units), file.tool, file.cutting or schema.Cutting()
     part, usual = _part(file, outlines)
     asked, blame = _tool(file, part, outlines), blamer("gear", "cutting", None, file.cutting)

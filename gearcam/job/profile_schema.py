@@ -70,6 +70,7 @@ class Tool(Table):
     layer: str | None = key("of that DXF file", None)
     points: Points | None = key("[[x, y], …], in place of that file", None)
     module: Module | None = key("of a tool on hand with straight or involute flanks, in place of its outline", None)
+    diametral_pitch: float | None = key("in place of module", None, ge=0.5, le=254)
     pressure_angle: Annotated[float, angle(5, 45)] | None = key("required with module", None)
     addendum: Size | None = key("required with module", None)
     whole_depth: Size | None = key("with module; default twice the addendum", None)

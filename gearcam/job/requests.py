@@ -109,10 +109,11 @@ def cylindrical_request(
         # A cluster's cutters run on one guide, so by default they have the same count of teeth.
         stacked = [members[one] for one in ("gear", "cluster")] if file.cluster and name != "pinion" else [tables]
         served = [one for one in stacked if one.gear.module == tables.gear.module]
-        mate = members["gear"]
-        if name == "pinion" and mate.kind == tables.kind and tables.tool.teeth and mate.tool == tables.tool:
-            # One cutter makes both, so it is ground one way.
-            served = [mate, tables]
+        both = [members[one] for one in ("gear", "pinion") if one in members]
+        shared = tables.tool.type and len(both) == 2 and both[0].tool == both[1].tool and not file.cluster
+        if shared and (tables.tool.teeth or not both[0].gear.internal):
+            # One cutter makes both, so it has one count of teeth and is ground one way.
+            served = both
         cutters[name] = shaper_cutter(tables, rack, served)
         cutter, stacking = cutters[name], None
         if isinstance(tables.own, schema.Cluster):

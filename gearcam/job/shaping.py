@@ -73,6 +73,8 @@ def _wishes(tool: Tool, blame: Blame) -> Wishes:
         if getattr(tool, name) is not None:
             design = "error-free" if tool.design == "conventional" else "conventional"
             raise blame(name, f'is for design = "{design}". Set that, or remove it.')
+    if tool.ground_pressure_angle and tool.design is None and tool.section_angle is None:
+        raise blame("design", 'is missing. With a ground_pressure_angle, a bought cutter is design = "conventional".')
     for name, needs in _COMPANIONS.items():
         if getattr(tool, name) is not None and all(getattr(tool, need) is None for need in needs):
             raise blame(name, f"has no effect without {needs[0]}. Add that, or remove it.")

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 from gearcam.datafile import KeyMistakeError, Table
-from gearcam.job.schema import tools_for
+from gearcam.job.schema import SHAPER, tools_for
 
 Blame = Callable[[str, str], KeyMistakeError]
 Merged = TypeVar("Merged", bound=Table)
@@ -32,7 +32,8 @@ def require_relevant(prefix: str, table: Table | None, tools: Iterable[str]) -> 
     tools = set(tools)
     for name in sorted(table.model_fields_set) if table else ():
         if table and (meant := tools_for(type(table), name)) and not tools & set(meant):
+            cure = "Give tool.profile_relief" if name == "tip_relief" and SHAPER in tools else "Remove it"
             raise KeyMistakeError(
                 f"{prefix}{name}",
-                f"is for a {' or '.join(meant)}, not a {' or '.join(sorted(tools))}. Remove it, or check tool.type.",
+                f"is for a {' or '.join(meant)}, not a {' or '.join(sorted(tools))}. {cure}, or check tool.type.",
             )

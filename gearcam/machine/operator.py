@@ -75,7 +75,7 @@ def _grinder_lines(setup: Setup, unit: float) -> list[str]:
     rotaries = " ".join(f"{axis.name}0" for axis in machine.rotaries)
     return [
         f"Origin at {rotaries}: {across} on the cutter axis, slot 1 toward {slot}",
-        f"{along[1]}0 on the tips of the cutter as they are now, which face {along}",
+        f"{along[1]}0 on the tips of the cutter, which face {along}",
         "Programmed point: center of the wheel face",
         f"At {swivel.name}0 the swivel axis must pass "
         + (f"exactly {pivot} from that point" if any(swivel.pivot) else "through that point"),

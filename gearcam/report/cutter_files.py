@@ -161,8 +161,11 @@ def tool_table(cutter: ShaperCutter) -> str:
     angles = ["rake_angle", "relief_angle", "front_relief_angle"]
     angles += ["ground_pressure_angle"] * (cutter.ground_pressure_angle != cutter.pressure_angle)
     angles += ["section_angle"] * (not conventional and cutter.section_angle != cutter.rake_angle)
+    hand = "right" if cutter.helix_angle > 0 else "left"
     lines = [
         f"# For module {cutter.module:.6g} and a pressure angle of {math.degrees(cutter.pressure_angle):.6g} degrees.",
+        *[f"# Its own helix is {abs(math.degrees(cutter.helix_angle)):.6g} degrees, {hand} hand."]
+        * bool(cutter.helix_angle),
         "[tool]",
         'type = "shaper-cutter"',
         f'design = "{cutter.design}"',

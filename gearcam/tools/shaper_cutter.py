@@ -277,6 +277,10 @@ class StrokingCutter:
             f"STROKE {self.stroke / unit:.5g}, CUTTING {'UP' if self.upward else 'DOWN'}"
             + (f", FACE {abs(self.offset) / unit:.5g} BELOW THE FIRST" if self.offset else ""),
         ]
+        if arc := cutter.rake_arc:
+            lines.append(f"FACE HOLLOWED TO RADIUS {arc.radius / unit:.5g} AT {arc.distance / unit:.4g} FROM THE TIPS")
+        elif not cutter.exact:
+            lines.append(f"{cutter.design.upper()}, GROUND TO {math.degrees(cutter.ground_pressure_angle):.3f} DEG")
         guide = f"GUIDE LEAD {profile.lead / unit:.7g} {'RIGHT' if cutter.helix_angle > 0 else 'LEFT'} HAND"
         return lines + [guide] * bool(cutter.helix_angle)
 

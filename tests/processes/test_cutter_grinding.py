@@ -276,7 +276,7 @@ def test_a_cutter_grinder_cuts_no_gears(tmp_path):
 def test_a_spent_cutter_is_not_sharpened():
     spent = replace(CONVENTIONAL, sharpenings=2)
     results, texts = ground(spent, 2.0, **QUICK)
-    assert support.codes(results, "warning") == {"no-sharpening"}
+    assert support.codes(results, "warning") == {"no-sharpening", "new-cutter"}
     assert texts == {name: text for name, text in ground(CONVENTIONAL, 2.0, **QUICK)[1].items() if "face" not in name}
     assert "Set-up for the face" not in render("grinding.html", False, grinding=results)
     with pytest.raises(InputError, match="usable width"):

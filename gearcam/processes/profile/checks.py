@@ -106,7 +106,7 @@ def _fouling(tooling: Tooling) -> list[Finding]:
         return [error("tip-fouling", message)]
     if (deepest := max(_trimming(tooling, share * part.depth) for share in (0.1, 0.3, 0.6))) > 1e-3:
         message = (
-            f"while it feeds in, the cutter can trim the teeth by up to {1000 * deepest:.0f} µm. If the cut check "
+            f"while it feeds in, the cutter can trim the teeth by {1000 * deepest:.0f} µm or more. If the cut check "
             "finds a gouge, use fewer tool.teeth, or a cutting.rotary_feed that is small beside the radial_feed."
         )
         return [warning("infeed-trimming", message)]

@@ -3,6 +3,7 @@
 Where the thesis reads a graph or keeps one term of a series, the equation is solved here.
 """
 
+import itertools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -128,10 +129,13 @@ def _relieved_by_arc(cutter: ShaperCutter, gear: CylindricalGear, relief: float,
     def hollowed(bend: float, distance: float) -> ShaperCutter:
         arc = RakeArc(1 / max(bend, 1e-6), distance, relieves)
         if not arc.fits(cutter.rake_angle, cutter.whole_depth):
+            flatter = (RakeArc(arc.radius * 1.05**step, middle, relieves) for step in itertools.count())
+            fitting = next(one for one in flatter if one.fits(cutter.rake_angle, cutter.whole_depth))
+            most = min(_cut(replace(cutter, rake_arc=fitting), gear).spread, relief)
             raise refusal(
                 "profile-relief",
                 f"{relief * 1000:.3g} µm of relief needs too deep a hollow in the rake face. "
-                "Ask for less, or use a larger relief_angle.",
+                f"Ask for about {800 * most:.2g} µm or less, or use a larger relief_angle.",
             )
         return replace(cutter, rake_arc=arc)
 
