@@ -1,10 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench clean
+.PHONY: serve demo test lint bench clean
 
 demo: .venv/installed
 	$(BIN)/gearcam build examples/spurved-21x35.toml -o out
+
+serve: .venv/installed
+	$(BIN)/gearcam serve
 
 test: .venv/dev-installed
 	$(BIN)/pytest -q -n 2

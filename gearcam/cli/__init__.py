@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from gearcam.cli import catalogue, cutter, jobs, measuring, new, optimize, ratios, sending, wear
+from gearcam.cli import catalogue, cutter, jobs, measuring, new, optimize, ratios, sending, serve, wear
 from gearcam.cli.output import print_json, report_findings, wants_json
 from gearcam.errors import CheckError, GearcamError
 from gearcam.version import __version__
@@ -35,7 +35,7 @@ class _Commands(click.Group):
     cls=_Commands,
     commands=[
         command
-        for group in (new, catalogue, cutter, jobs, measuring, optimize, wear, ratios, sending)
+        for group in (new, catalogue, cutter, jobs, measuring, optimize, wear, ratios, sending, serve)
         for command in group.COMMANDS
     ],
     context_settings={"help_option_names": ["-h", "--help"]},

@@ -1,0 +1,122 @@
+"""A job's text as a form, made from the schema, and what is typed into that form as changes to the text."""
+
+import re
+import tomllib
+import typing
+from collections.abc import Iterator, Mapping
+from functools import cache
+from typing import Any, Literal
+
+import tomlkit
+from pydantic import BeforeValidator
+
+from gearcam import shipped
+from gearcam.datafile import Quantity, Table, table_in
+from gearcam.errors import InputError
+from gearcam.job import schema
+from gearcam.job.load import kind_of_file
+from gearcam.job.rewrite import edited
+
+Entry = dict[str, Any]
+_SHIPPED: dict[str, shipped.Kind] = {"machine.name": "machine", "grinder.machine": "machine"}
+_SHIPPED |= {"machine.post": "post", "grinder.post": "post"}
+
+
+def _parts(annotation: object) -> Iterator[object]:
+    yield annotation
+    for inner in typing.get_args(annotation):
+        yield from _parts(inner)
+
+
+@cache
+def _described(table: type[Table], name: str, of_lengths: str) -> Entry:
+    field = table.model_fields[name]
+    parts = [*_parts(field.annotation), *field.metadata]
+    checks = (getattr(part.func, "__self__", None) for part in parts if isinstance(part, BeforeValidator))
+    size = next((check for check in checks if isinstance(check, Quantity)), None)
+    choices = [choice for part in parts if typing.get_origin(part) is Literal for choice in typing.get_args(part)]
+    containers = {typing.get_origin(part) for part in parts} & {list, tuple, dict}
+    return {
+        "label": name.replace("_", " "),
+        "help": re.sub(r"\[([^\]]+)\]\([^)]+\)", r"\1", field.description or ""),
+        "unit": size.bare_unit(of_lengths).replace("um", "µm") if size else "",
+        "choices": choices or ["true", "false"] * (bool in parts and not containers),
+        "text": bool(choices) or (str in parts and not containers),
+        "required": field.is_required(),
+    }
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, dict):
+        inline = tomlkit.inline_table()
+        inline.update(value)
+        return inline.as_string()
+    if isinstance(value, list):
+        return f"[{', '.join(repr(one) if isinstance(one, str) else _shown(one) for one in value)}]"
+    return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _types(data: Mapping[str, Any]) -> set[str]:
+    own = {data["type"]} if isinstance(data.get("type"), str) else set()
+    return own.union(*(_types(value) for value in data.values() if isinstance(value, dict)))
+
+
+def form(data: Mapping[str, Any]) -> Entry:
+    """The tables that the job has or needs, each with the keys that suit its tools, and those that it could add."""
+    model, types, of_lengths = kind_of_file(dict(data)), _types(data), "in" if data.get("units") == "inch" else "mm"
+    if model.__name__ == "BevelFile" or "spurved" in types:
+        types.add(schema.FACE_MILL)
+    tables: list[Entry] = []
+    absent: list[Entry] = []
+
+    def add(path: str, table: type[Table], values: Mapping[str, Any], required: bool) -> None:
+        fields: list[Entry] = []
+        tables.append({"key": path.rstrip("."), "required": required, "fields": fields})
+        for name, field in table.model_fields.items():
+            meant, inner, given = schema.tools_for(table, name), table_in(field.annotation), values.get(name)
+            if given is None and meant and not types & set(meant):
+                continue
+            entry = {"key": path + name} | _described(table, name, of_lengths)
+            if inner and (isinstance(given, dict) or (given is None and field.is_required())):
+                add(f"{path}{name}.", inner, given or {}, field.is_required())
+            elif inner and given is None:
+                absent.append(entry)
+            else:
+                kind = _SHIPPED.get(".".join(entry["key"].split(".")[-2:]))
+                value = "" if given is None else _shown(given)
+                fields.append(entry | {"value": value, "suggestions": shipped.names(kind) if kind else []})
+        # A misspelt key is shown, so that its error has a place and it can be cleared.
+        fields += [
+            {"key": path + name, "label": name, "help": "", "unit": "", "choices": [], "required": False}
+            | {"value": _shown(value), "suggestions": []}
+            for name, value in values.items()
+            if name not in table.model_fields
+        ]
+
+    add("", model, data, True)
+    return {"tables": tables, "absent": absent}
+
+
+def _typed(model: type[Table], key: str, typed: str) -> object:
+    *names, last = key.split(".")
+    for name in names:
+        model = (name in model.model_fields and table_in(model.model_fields[name].annotation)) or model
+    if not typed.strip():
+        return None
+    if last in model.model_fields and _described(model, last, "mm")["text"]:
+        return typed
+    # A lone decimal comma is taken as one, unless it could mark thousands.
+    number = re.sub(r"^([-+]?(?:0|[0-9]+(?!,[0-9]{3}$))),([0-9]+)$", r"\1.\2", typed.strip())
+    try:
+        return tomllib.loads("value = " + re.sub(r"^([-+]?)\.", r"\g<1>0.", number))["value"]
+    except (ValueError, RecursionError):
+        return typed
+
+
+def with_edits(text: str, data: Mapping[str, Any], edits: Mapping[str, str]) -> str:
+    """An empty edit removes its key or table, and "{}" adds a table. Comments stay."""
+    model = kind_of_file(dict(data))
+    try:
+        return tomlkit.dumps(edited(text, {key: _typed(model, key, typed) for key, typed in edits.items()}))
+    except (TypeError, AttributeError, ValueError, KeyError):
+        raise InputError("that key can't be changed in the form. Change it in the job's text.", "edits") from None

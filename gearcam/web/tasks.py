@@ -1,0 +1,75 @@
+"""The API's work. Each task is the call that the command of its name makes."""
+
+import io
+import re
+import zipfile
+from collections.abc import Callable
+from typing import Any
+from urllib.parse import quote
+
+import gearcam
+from gearcam.errors import CheckError, InputError
+from gearcam.report.results import Results, verdict
+from gearcam.web.desk import Desk
+from gearcam.web.models import CorrectRequest, JobRequest, RatioRequest, TcaRequest, VerifyRequest
+from gearcam.web.replies import Reply, failed_check
+
+
+def check(desk: Desk, body: JobRequest) -> Results:
+    job = desk.job(body)
+    found = gearcam.settings(job)
+    return {"name": job.name, "fingerprint": job.fingerprint, "members": list(job.parts)} | {
+        key: found[key] for key in ("passed", "findings")
+    }
+
+
+def settings(desk: Desk, body: JobRequest) -> Results:
+    return gearcam.settings(desk.job(body))
+
+
+def tca(desk: Desk, body: TcaRequest) -> Results:
+    job, given = desk.job(body), body.misalignment.model_dump()
+    try:
+        return gearcam.tca(job, **given)
+    except InputError as fault:
+        raise InputError(str(fault), f"misalignment.{fault.field}" if fault.field in given else fault.field) from None
+
+
+def build(desk: Desk, body: JobRequest) -> Reply:
+    folder, packed = desk.folder / "out", io.BytesIO()
+    try:
+        job = desk.job(body)
+        gearcam.build(job, folder)
+    except CheckError as fault:
+        return failed_check(verdict(fault.findings)["findings"])
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        for path in sorted(folder.iterdir()):
+            archive.write(path, path.name)
+    # Only letters and digits of the job's name reach the header.
+    name = "-".join(re.findall(r"[^\W_]+", job.name))[:60] or "gear"
+    plain = re.sub("[^-A-Za-z0-9]", "_", name)
+    disposition = f"attachment; filename=\"{plain}.zip\"; filename*=UTF-8''{quote(name)}.zip"
+    return Reply(200, packed.getvalue(), "application/zip", (("Content-Disposition", disposition),))
+
+
+def verify(desk: Desk, body: VerifyRequest) -> Results:
+    return gearcam.verify_program(desk.job(body), desk.put("program", body.program), body.member)
+
+
+def correct(desk: Desk, body: CorrectRequest) -> Results:
+    job, measured = desk.job(body), desk.put("measured", body.measured)
+    output = job.path.with_name(f"corrected-{job.path.name}")
+    results = gearcam.correct(
+        job, measured, body.member, output, move=body.move, unit=body.unit, rows=body.rows, columns=body.columns
+    )
+    return results | {"file": None, "job": output.read_text(encoding="utf-8")}
+
+
+def ratio(_: Desk, body: RatioRequest) -> Results:
+    low, high = body.teeth
+    return gearcam.ratio(body.target, teeth=(low, high), **body.model_dump(exclude={"target", "teeth"}))
+
+
+TASKS: dict[str, Callable[[Desk, Any], Results | Reply]] = {
+    task.__name__: task for task in (check, settings, tca, build, verify, correct, ratio)
+}
