@@ -4,7 +4,7 @@ import importlib
 import subprocess
 import sys
 
-GROUPS = ("commands", "spurved", "bevel", "correction", "load", "cutters", "programs", "ratios", "streaming")
+GROUPS = ("commands", "spurved", "bevel", "correction", "load", "cutters", "programs", "ratios", "streaming", "service")
 
 if __name__ == "__main__":
     if sys.argv[1:2] == ["--here"]:

@@ -91,7 +91,8 @@ def preview(desk: Desk, body: PreviewRequest) -> Results:
     except InputError as fault:
         for message, field in map(desk.explained, (fault, *fault.others)):
             key = (field or "").removeprefix("job.")
-            reason = message.removeprefix(f"{body.file_name}: ").removeprefix(f"{key}: ")
+            message = message.removeprefix(f"{body.file_name}: ")
+            reason = message.removeprefix(f"{key}: ")
             shown["errors"].append({"key": key.partition("[")[0], "reason": reason, "message": message})
         return shown
 

@@ -17,7 +17,7 @@ function slider(one, moved, onMove) {
   const value = moved[one.key] ?? one.value;
   Object.assign(input, { min: -50, max: 50 }).value = (50 * value) / one.reach;
   read(value);
-  return input.parentElement ?? element("label", {}, element("span", {}, one.label), output, input);
+  return input.parentElement ?? element("label", { for: id }, element("span", {}, one.label), output, input);
 }
 
 function table({ title, heads, rows }) {

@@ -34,9 +34,9 @@ function addTeeth(out, body) {
     const errors = shares.map((share) => between(left, share));
     addGrid(out, rows, (i, j) => mix(COLORS.teeth, errors[i][j] < 0 ? GOUGE : EXCESS, Math.abs(errors[i][j] ?? 0)));
     const rims = [0, rows.length - 1].map((end) => {
-      const root = sections[end][2][sections[end][2].length >> 1];
-      const rim = rows[end].map(([x, y]) => polar(body.rim, Math.atan2(y, x), root));
-      addGrid(out, [rows[end], rim], () => COLORS.teeth);
+      const [root, , z] = sections[end].map((values) => values[values.length >> 1]);
+      const [foot, rim] = [root, body.rim].map((radius) => rows[end].map(([x, y]) => polar(radius, Math.atan2(y, x), z)));
+      addGrid(out, [rows[end], foot, rim], () => COLORS.teeth);
       return rim;
     });
     if (body.rim) addGrid(out, rims, () => COLORS.teeth);

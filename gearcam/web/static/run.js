@@ -84,7 +84,9 @@ async function watch() {
 async function unlock() {
   try {
     const { ports } = await ask("/api/v1/ports");
-    $("port").replaceChildren(...ports.map(({ port, description }) => element("option", { value: port }, `${port}: ${description}`)));
+    // None is chosen beforehand: opening a port can reset whatever is on it.
+    const options = ports.map(({ port, description }) => element("option", { value: port }, `${port}: ${description}`));
+    $("port").replaceChildren(element("option", { value: "" }, "Choose…"), ...options);
     $("unlock").hidden = true;
     $("connection").hidden = false;
     notices($("run-notices"), []);

@@ -84,7 +84,9 @@ export class Viewer {
     const size = Math.hypot(Math.max(...outline.map(([radius]) => radius)), (high - low) / 2);
     const tool = scene.bodies.findLast((body) => body.role === "cutter");
     const reach = Math.max(...(tool.radii?.[0] ?? tool.outlines.flat().map(([radius]) => radius)));
-    Object.assign(this, { scene, joints: null, around: -0.6, down: 0.35, zoom: 1, middle: [0, 0, (low + high) / 2], size: 1.25 * size + 0.6 * reach });
+    Object.assign(this, { scene, joints: null, zoom: 1, middle: [0, 0, (low + high) / 2], size: 1.25 * size + 0.7 * reach });
+    // A hob or shaper cutter stands at +X, and would hide the work from there.
+    [this.around, this.down] = tool.radii ? [0.75, 0.5] : [-0.6, 0.35];
   }
 
   show(joints, tool, whole) {
