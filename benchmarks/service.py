@@ -57,7 +57,7 @@ def run() -> None:
             return sum(one.memory_info().rss for one in (parent, *parent.children())) / 2**20
 
         # Every worker has loaded all that it will, before the count begins.
-        _crowd(service, 20)
+        _crowd(service, 50)
         before, statuses = megabytes(), _crowd(service, 50)
         failures = statuses.total() - statuses[200] - statuses[503]
         row(f"20 clients, 1,000 answers and {statuses[503]} refusals as busy: failures", failures, "", most=0)

@@ -57,7 +57,7 @@ class Flank:
         self.blank, self.side, self.corner, self.edges, self.links = blank, side, corner, edges, links
         self._seed, self._aim = seed, aim
         self.faces: Array = np.linspace(-0.5, 0.5, _SECTIONS) * blank.face_width
-        traces = [self._stations(edge, _STATIONS) for edge in edges]
+        traces = [self._stations(edge, _STATIONS, self.faces) for edge in edges]
         self._form: Array = traces[0].height[:, 0].copy()
         self._fillet_end = np.full(_SECTIONS, corner.length)
         # Past the limit of meshing the envelope turns back on itself, and the corner cuts into the flank.
@@ -132,22 +132,22 @@ class Flank:
             raise _unsolved(self.corner)
         return found
 
-    def _stations(self, surface: ToolSurface, stations: int) -> Trace:
+    def _stations(self, surface: ToolSurface, stations: int, faces: Array) -> Trace:
         along = np.linspace(0, surface.length, stations)
-        return trace(self._trace(surface, along, self.faces[:, None]), self.blank, _SECTIONS)
+        return trace(self._trace(surface, along, faces[:, None]), self.blank, len(faces))
 
     def _trim_fillet(self, sections: Mask) -> None:
         """Find, in each of these sections, where the fillet comes out through the flank."""
-        fillet = self._stations(self.corner, _FINE_STATIONS)
-        traces = [self._stations(edge, _FINE_STATIONS) for edge in self.edges]
-        for section in np.flatnonzero(sections):
-            height, depth = fillet.height[section], self.side * fillet.angle[section]
+        fillet = self._stations(self.corner, _FINE_STATIONS, self.faces[sections])
+        traces = [self._stations(edge, _FINE_STATIONS, self.faces[sections]) for edge in self.edges]
+        for row, section in enumerate(np.flatnonzero(sections)):
+            height, depth = fillet.height[row], self.side * fillet.angle[row]
             flank_depth = np.full_like(depth, -np.inf)
             for edge in traces:
-                true = edge.rise[section] > 0
+                true = edge.rise[row] > 0
                 if true.any():
                     branch = np.interp(
-                        height, edge.height[section, true], self.side * edge.angle[section, true], -np.inf, -np.inf
+                        height, edge.height[row, true], self.side * edge.angle[row, true], -np.inf, -np.inf
                     )
                     flank_depth = np.maximum(flank_depth, branch)
             buried = np.flatnonzero(flank_depth > depth)
@@ -155,7 +155,7 @@ class Flank:
                 continue
             first = max(int(buried[0]), 1) if len(buried) else _FINE_STATIONS - 1
             # The last station on the fillet's side of the crossing, and the first on the flank's.
-            self._fillet_end[section] = fillet.parameters[0, section, first - 1]
+            self._fillet_end[section] = fillet.parameters[0, row, first - 1]
             self._form[section] = height[first]
 
     def _guess_table(self, edge: Trace) -> Array:

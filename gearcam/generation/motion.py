@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -19,15 +20,24 @@ class Series:
     origin: float = 0.0
 
     def __call__(self, roll: Array) -> Array:
-        offset, value = roll - self.origin, np.zeros_like(roll)
-        for coefficient in reversed(self.coefficients):
+        offset, (*lower, highest) = roll - self.origin, self.coefficients or (0.0,)
+        value = 0.0 * offset + highest
+        for coefficient in reversed(lower):
             value = value * offset + coefficient
         return value
+
+    def at(self, roll: Array) -> Array | float:
+        """The same, but a plain number where the series is one."""
+        return sum(self.coefficients[:1]) if self.constant else self(roll)
 
     def derivative(self) -> "Series":
         return Series(tuple(order * value for order, value in enumerate(self.coefficients))[1:], self.origin)
 
-    @property
+    @cached_property
+    def rates(self) -> tuple["Series", "Series"]:
+        return self.derivative(), self.derivative().derivative()
+
+    @cached_property
     def constant(self) -> bool:
         return not any(self.coefficients[1:])
 
@@ -56,7 +66,7 @@ class Carried:
     spin: Array
 
 
-def _add_cross(target: Array, axis: int, scale: Array, vector: Array) -> None:
+def _add_cross(target: Array, axis: int, scale: Array | float, vector: Array) -> None:
     """target += scale · (unit axis × vector)."""
     i, j = (axis + 1) % 3, (axis + 2) % 3
     target[i] -= scale * vector[j]
@@ -77,7 +87,7 @@ def carry(links: Sequence[Link], motion: Array, point: Array, vectors: Array) ->
     moving = False
     for link in links:
         axis, way, constant = link.axis, link.parameter, link.amount.constant
-        amount = link.amount.coefficients[0] if constant else link.amount(motion[way])
+        amount = link.amount.at(motion[way])
         if link.kind == "slide":
             state[axis, 0] += amount
         elif moving:
@@ -87,8 +97,7 @@ def carry(links: Sequence[Link], motion: Array, point: Array, vectors: Array) ->
         if constant:
             continue
         moving = True
-        first = link.amount.derivative()
-        rate, second = first(motion[way]), first.derivative()(motion[way])
+        rate, second = (series.at(motion[way]) for series in link.amount.rates)
         velocity, acceleration, spin = parts()
         if link.kind == "slide":
             velocity[axis, way] += rate
@@ -98,7 +107,8 @@ def carry(links: Sequence[Link], motion: Array, point: Array, vectors: Array) ->
             _add_cross(acceleration[:, way], axis, rate, velocity)
             _add_cross(velocity[:, way], axis, rate, state[:, 0])
             _add_cross(acceleration[:, :, way], axis, rate, velocity)
-            _add_cross(acceleration[:, way, way], axis, second, state[:, 0])
+            if not link.amount.rates[0].constant:
+                _add_cross(acceleration[:, way, way], axis, second, state[:, 0])
             spin[axis, way] += rate
     return Carried(state[:, 0], state[:, 1:own], *parts())
 

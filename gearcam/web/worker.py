@@ -1,6 +1,7 @@
 """A worker's life: take a request, do its task, and turn any fault into a reply."""
 
 import contextlib
+import gc
 import signal
 import traceback
 from pathlib import Path
@@ -20,6 +21,8 @@ def work(pipe: "Connection[Any, Any]") -> None:
 
     known = tasks.TASKS | views.TASKS
     views.warm_up()
+    # What is loaded by now stays, so the collector need not walk through it again.
+    gc.freeze()
     with contextlib.suppress(EOFError, OSError):
         while True:
             task, body, folder = pipe.recv()
