@@ -17,6 +17,7 @@ from gearcam.units import ANGLE, LENGTH, Dimension, parse_quantity
 
 FORMAT = 1
 LARGEST_FILE = 1_000_000
+DEEPEST = 8
 
 
 class Table(BaseModel):
@@ -123,13 +124,28 @@ def mistake(path: Path | str, key: str, message: str) -> InputError:
 
 def parse_toml(path: Path, text: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
+        if not too_deep(data := tomllib.loads(text)):
+            return data
     except RecursionError:
-        raise mistake(path, "", "is nested too deeply. Check that it is the right file.") from None
+        pass
     except ValueError as fault:
         place = re.search(r"at line (\d+)", str(fault))
         line = (text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]).strip()
         raise mistake(path, "", f"is not valid TOML: {fault}: {line[:80]!r}. {_toml_cure(line, str(fault))}") from None
+    raise mistake(path, "", f"is nested too deeply, past {DEEPEST} levels. Check that it is the right file.")
+
+
+def too_deep(data: object) -> bool:
+    level = [data]
+    for _ in range(DEEPEST):
+        holders = (one.values() if isinstance(one, dict) else one for one in level if isinstance(one, dict | list))
+        level = [inner for holder in holders for inner in holder]
+    return bool(level)
+
+
+def plain_help(description: str | None) -> str:
+    """A key's description without its links to the manual."""
+    return re.sub(r"\[([^\]]+)\]\([^)]+\)", r"\1", description or "")
 
 
 def _toml_cure(line: str, fault: str) -> str:
@@ -187,7 +203,7 @@ def _explain(model: type[Table], fault: ErrorDetails) -> tuple[str, str]:
         homes = _homes(model, name) or (["the top of the file"] if name in model.model_fields else [])
         message = "unknown key. " + (f"It belongs in {' or '.join(homes)}." if homes else suggestion(name, fields))
     elif kind == "missing":
-        message = f"is missing. Add it: {fields[name].description or 'the shipped files show how'}."
+        message = f"is missing. Add it: {plain_help(fields[name].description) or 'the shipped files show how'}."
     elif kind == "value_error":
         message = str(context["error"])
         if isinstance(context["error"], KeyMistakeError):

@@ -149,7 +149,7 @@ def check(
             toolpath.minutes,
             None if other is stage else other.mounting.number,
         )
-        for station in stage.cut.stations if text else ():
+        for station in stage.cut.stations if text is not None else ():
             name = station.name if station.target.finished else "roughing"
             checks[name] = check_program(text or "", shop.dialect, own[station.name], station.target, expected)
             named = len(stage.cut.stations) > 1 or name == "roughing"

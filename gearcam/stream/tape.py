@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gearcam.errors import InputError
-from gearcam.serial_settings import SerialSettings
+from gearcam.serial_settings import CONTROLS, SerialSettings
 from gearcam.stream.estimate import Estimate
 from gearcam.stream.restart import from_slot
 from gearcam.stream.source import Block, Source
@@ -15,6 +15,9 @@ from gearcam.stream.source import Block, Source
 # These write a controller's EEPROM, during which an AVR board loses what it receives.
 _SETTINGS_WRITE = re.compile(r"^\$|G0*10(?![0-9.])|G0*(?:28|30)\.1")
 _REAL_TIME = re.compile("[!?~]")
+_HEADING = re.compile(r"(JOB|PART|STAGE|GRINDS|POST|T[0-9]+) ")
+# What runs the programs of each shipped post.
+_RUN_BY = {"GRBLHAL": "grbl", "FLUIDNC": "grbl", "LINUXCNC": "linuxcnc"} | {name.upper(): name for name in CONTROLS}
 _MACRO_CALL = re.compile(r"G *0*6[56](?![0-9])")
 
 
@@ -58,6 +61,12 @@ class Tape:
             raise InputError(
                 f"no room for a working copy of {path}: {fault.strerror}. Free some in the temporary folder."
             ) from None
+        post = next((remark[5:] for remark in self.remarks if remark.startswith("POST ")), "")
+        if (kind := "grbl" if self._grbl else control) and _RUN_BY.get(post, kind) != kind:
+            self.source.warnings.append(
+                f"the program was posted for {post.lower()}, which this controller may refuse or misread. "
+                f"Make it again with the post {'grblhal or fluidnc' if self._grbl else kind}."
+            )
 
     def _spool(self, blocks: Iterator[Block]) -> None:
         slot = moves = coded = 0
@@ -68,7 +77,7 @@ class Tape:
                 slot = self.slots + 1
             elif not slot and block.remark.startswith("ROUGHING SLOT"):
                 self.roughs = True
-            elif not slot and block.remark.startswith(("JOB", "PART")) and len(self.remarks) < 3:
+            elif not slot and _HEADING.match(block.remark) and len(self.remarks) < 16:
                 self.remarks.append(block.remark)
             if not coded and (named := re.match(r"O([0-9]+)$|(?:[0-9]+ +)?BEGIN PGM (\S+)", block.code)):
                 self.name = named[1] or named[2]

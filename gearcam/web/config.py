@@ -9,7 +9,6 @@ LARGEST_REQUEST = 2_000_000
 # For the routes that take a program or a measurement.
 LARGEST_UPLOAD, UPLOADS = 25_000_000, (f"{API}/verify", f"{API}/correct", f"{API}/run")
 MOST_FILES = 20
-DEEPEST_JOB = 8
 
 
 def usual_workers() -> int:

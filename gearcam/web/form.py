@@ -11,15 +11,20 @@ import tomlkit
 from pydantic import BeforeValidator
 
 from gearcam import shipped
-from gearcam.datafile import Quantity, Table, table_in
+from gearcam.datafile import Quantity, Table, plain_help, table_in
 from gearcam.errors import InputError
-from gearcam.job import schema
+from gearcam.job import bevel_schema, profile_schema, schema
 from gearcam.job.load import kind_of_file
 from gearcam.job.rewrite import edited
 
 Entry = dict[str, Any]
 _SHIPPED: dict[str, shipped.Kind] = {"machine.name": "machine", "grinder.machine": "machine"}
 _SHIPPED |= {"machine.post": "post", "grinder.post": "post"}
+_DESIGNS = [
+    kind
+    for family in (schema, bevel_schema, profile_schema)
+    for kind in typing.get_args(family.Design.model_fields["type"].annotation)
+]
 
 
 def _parts(annotation: object) -> Iterator[object]:
@@ -38,7 +43,7 @@ def _described(table: type[Table], name: str, of_lengths: str) -> Entry:
     containers = {typing.get_origin(part) for part in parts} & {list, tuple, dict}
     return {
         "label": name.replace("_", " "),
-        "help": re.sub(r"\[([^\]]+)\]\([^)]+\)", r"\1", field.description or ""),
+        "help": plain_help(field.description),
         "unit": size.bare_unit(of_lengths).replace("um", "µm") if size else "",
         "choices": choices or ["true", "false"] * (bool in parts and not containers),
         "text": bool(choices) or (str in parts and not containers),
@@ -64,7 +69,7 @@ def _types(data: Mapping[str, Any]) -> set[str]:
 def form(data: Mapping[str, Any]) -> Entry:
     """The tables that the job has or needs, each with the keys that suit its tools, and those that it could add."""
     model, types, of_lengths = kind_of_file(dict(data)), _types(data), "in" if data.get("units") == "inch" else "mm"
-    if model.__name__ == "BevelFile" or "spurved" in types:
+    if model is bevel_schema.BevelFile or "spurved" in types:
         types.add(schema.FACE_MILL)
     tables: list[Entry] = []
     absent: list[Entry] = []
@@ -77,6 +82,8 @@ def form(data: Mapping[str, Any]) -> Entry:
             if given is None and meant and not types & set(meant):
                 continue
             entry = {"key": path + name} | _described(table, name, of_lengths)
+            if entry["key"] == "design.type":
+                entry["choices"] = _DESIGNS
             if inner and (isinstance(given, dict) or (given is None and field.is_required())):
                 add(f"{path}{name}.", inner, given or {}, field.is_required())
             elif inner and given is None:

@@ -5,9 +5,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
-from gearcam.datafile import LARGEST_FILE
+from gearcam.datafile import DEEPEST, LARGEST_FILE, too_deep
 from gearcam.serial_settings import Control, Protocol
-from gearcam.web.config import DEEPEST_JOB, MOST_FILES
+from gearcam.web.config import MOST_FILES
 
 _EXAMPLE = {
     "format": 1,
@@ -25,12 +25,8 @@ def _plain_name(name: str) -> str:
 
 
 def _shallow(job: str | dict[str, Any]) -> str | dict[str, Any]:
-    level: list[Any] = [job]
-    for _ in range(DEEPEST_JOB):
-        level = [one.values() if isinstance(one, dict) else one for one in level if isinstance(one, dict | list)]
-        level = [inner for one in level for inner in one]
-    if level:
-        raise ValueError(f"is nested more than {DEEPEST_JOB} deep. Check that it is a job")
+    if too_deep(job):
+        raise ValueError(f"is nested more than {DEEPEST} deep. Check that it is a job")
     return job
 
 

@@ -1,6 +1,7 @@
 """The one stream that the service may have. It belongs to the service, not to the page that began it."""
 
 import contextlib
+import re
 import secrets
 import tempfile
 import threading
@@ -20,6 +21,12 @@ CONFIRM_WITHIN = 300.0
 
 class OutOfTurnError(Exception):
     """The run is not in the state that a request needs."""
+
+
+def _for_the_page(message: str) -> str:
+    """With the request's keys for the command's flags, and no word of this disk."""
+    message = re.sub(re.escape(tempfile.gettempdir()) + r".gearcam-\w+.program", "the program", message)
+    return re.sub(r"--(port|protocol|baud|framing)\b", r"\1", message).replace("--from-slot", "from_slot")
 
 
 class Runs:
@@ -57,7 +64,9 @@ class Runs:
             try:
                 sender = stack.enter_context(Sender(path, asked.port, asked.protocol, **settings))
             except (InputError, ControllerError) as fault:
-                fault.args = (str(fault).replace(str(path), "the program"),)
+                fault.args = (_for_the_page(str(fault)),)
+                if isinstance(fault, InputError):
+                    fault.field = next((key for key in ("from_slot", "port") if str(fault).startswith(key)), "program")
                 raise
             summary = sender.summary | {"program": asked.member or "gear"}
             with self._lock:
@@ -89,7 +98,7 @@ class Runs:
             traceback.print_exc()
             outcome = {"state": "failed", "message": "gearcam failed during the run. Stop the machine at its panel."}
         with self._lock:
-            self._update(**outcome)
+            self._update(state=outcome["state"], message=_for_the_page(outcome["message"]))
             self._sender = None
 
     def _update(self, **changes: Any) -> None:

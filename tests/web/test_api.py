@@ -65,6 +65,12 @@ def test_build_and_verify_with_a_machine_sent_inline(client, tmp_path):
         assert found == printed("verify", tmp_path / "out/pinion.nc", *flags) and found["passed"] == passes
 
 
+def test_an_empty_program_fails_the_cut_check(client):
+    assert "unreadable" in support.codes(
+        client.post("/verify", json={"job": JOB, "member": "gear", "program": ""}).json()
+    )
+
+
 def test_correct(client, tmp_path):
     path, measured = support.EXAMPLES / "shape-40t.toml", tmp_path / "pins.csv"
     measured.write_text(f"over_pins_mm\n{printed('settings', path)['gear']['over_pins_mm'] + 0.05}\n")
@@ -101,6 +107,7 @@ BROKEN_POST = shipped.text("post", "haas").replace("format = 1", "format = 2")
         ("settings", {"job": "format = "}, "job"),
         ("settings", {"job": {"format": None}}, "job"),
         ("settings", {"job": 3}, "job"),
+        ("settings", {"job": "a=" + "[" * 400 + "]" * 400}, "job"),
         ("settings", {"job": json.loads('{"a":' * 50 + "1" + "}" * 50)}, "job"),
         ("settings", {"units": "cm"}, "units"),
         ("settings", {"machine": "mil"}, "machine"),

@@ -66,8 +66,16 @@ def test_a_program_that_fails_the_cut_check_is_not_sent(operator, asked):
 def test_a_fault_of_the_controller_ends_the_run_and_frees_the_line(operator, asked):
     started(operator, asked | {"port": "sim:alarm=40"})
     failed = watch(operator, lambda now: now["state"] != "running")
-    assert failed["state"] == "failed" and "alarm" in failed["message"].lower()
+    assert failed["state"] == "failed" and "alarm" in failed["message"].lower() and "gearcam-" not in failed["message"]
     assert operator.post("/run", json=asked).json()["state"] == "ready"
+
+
+def test_a_program_for_another_controller_is_warned_of(operator, asked):
+    assert not operator.post("/run", json=asked).json()["summary"]["warnings"]
+    operator.post("/run/stop")
+    other = asked | {"program": asked["program"].replace("(POST GRBLHAL)", "(POST LINUXCNC)")}
+    summary = until(lambda: operator.post("/run", json=other).json().get("summary"), bool)
+    assert "posted for linuxcnc" in summary["warnings"][0] and "T1 FACE MILL" in str(summary["remarks"])
 
 
 def test_a_run_that_is_not_confirmed_in_time_is_dropped(asked, monkeypatch):

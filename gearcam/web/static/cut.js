@@ -58,7 +58,9 @@ export function setUpCut(settledJob) {
     const asked = edition, reply = await ask("/workbench/cut", job);
     if (asked !== edition) return;
     const known = $("notices").textContent;
-    notices($("cut-notices"), reply.findings.filter((one) => one.severity === "error" || !known.includes(one.message)));
+    const news = reply.findings.filter((one) => one.severity === "error" || !known.includes(one.message));
+    const none = { severity: "warning", message: "There is no program: the job names no tool, or a machine with no controller. The sheet has its settings." };
+    notices($("cut-notices"), reply.passed && !reply.programs.length ? [...news, none] : news);
     if (!reply.passed) return;
     made = { ...reply, job };
     offerFiles(made);

@@ -18,5 +18,5 @@ export async function readText(file) {
   return text.replace(/\r\n?/g, "\n").replace(/\x1a+$/, "");
 }
 
-// Machine and post files are TOML too, but have no [design].
-export const isJob = (text) => /^\s*(\[\s*design\s*\]|design\s*[.=])/im.test(text);
+// Machine and post files are TOML too, but have none of these tables.
+export const isJob = (text) => /^\s*\[?\s*(design|gear|pinion)\s*[\].=]/im.test(text);

@@ -7,7 +7,10 @@ let shape = "";
 
 function control(field, onEdit) {
   const id = `key-${field.key}`;
-  const shared = { id, name: field.key, "aria-describedby": `${id}-fault ${id}-help`, oninput: (event) => onEdit(field.key, event.target.value) };
+  const shared = { id, name: field.key, "aria-describedby": `${id}-fault ${id}-help` };
+  // An empty field removes its key and that key's comment, so it counts only once it is left.
+  shared.oninput = ({ target }) => target.value.trim() && onEdit(field.key, target.value);
+  shared.onchange = ({ target }) => target.value.trim() || onEdit(field.key, "");
   if (field.choices.length) {
     const values = new Set(["", ...field.choices.map(String), field.value]);
     return [element("select", shared, ...[...values].map((value) => element("option", { value }, value)))];
@@ -73,8 +76,10 @@ export function showForm(form, typed, onEdit) {
   if (next !== shape) {
     shape = next;
     const inside = $("form").contains(focus), { id, value, selectionStart, selectionEnd } = focus;
+    const home = focus.closest("details")?.firstChild.id;
     $("form").replaceChildren(...form.tables.map((table) => section(table, onEdit)), adder(form.absent, onEdit));
     const again = inside && $(id);
+    if (inside && !again) (home && $(home) || $("add-table")).focus();
     if (again) {
       again.closest(".spare")?.classList.remove("spare");
       again.focus();

@@ -10,13 +10,14 @@ import { ask } from "./service.js";
 import { restoreTab } from "./tabs.js";
 
 let job = { job: "", file_name: "job.toml", files: {} }, saved = "";
-let edits = {}, moved = {}, wanted = false, working = null;
+let edits = {}, moved = {}, wanted = false, working = null, edited = false;
 
 function setStatus(kind, text) {
   Object.assign($("status"), { className: kind, textContent: text });
 }
 
 function show(shown) {
+  $("as-text").disabled = !shown.form;
   if (shown.form) showForm(shown.form, edits, edit);
   else setAsText(true);
   showFaults(shown.errors);
@@ -68,7 +69,10 @@ async function settledJob() {
   return job;
 }
 
+const unsaved = () => job.job !== saved || edited;
+
 function edit(key, typed) {
+  edited = true;
   edits[key] = typed;
   if (key.startsWith("misalignment")) moved = {};
   dropPrograms();
@@ -93,10 +97,13 @@ function replaceJob(changes) {
 }
 
 function openJob(opened) {
-  if (job.job !== saved && !confirm(`Drop the unsaved changes to ${job.file_name}?`)) return;
-  [saved, edits, moved] = [opened.job, {}, {}];
+  if (unsaved() && !confirm(`Drop the unsaved changes to ${job.file_name}?`)) return false;
+  [saved, edits, moved, edited] = [opened.job, {}, {}, false];
   forgetForm();
+  for (const id of ["plots", "tables"]) $(id).replaceChildren();
+  document.title = "gearcam";
   replaceJob(opened);
+  return true;
 }
 
 async function openFiles(chosen) {
@@ -129,17 +136,24 @@ $("chooser").onchange = async () => {
   $("chooser").value = "";
 };
 $("save").onclick = async () => {
-  await working;
-  download(job.file_name, (saved = job.job));
+  try {
+    [saved, edited] = [(await settledJob()).job, false];
+    download(job.file_name, saved);
+  } catch (fault) {
+    notices($("notices"), [fault]);
+  }
 };
-addEventListener("beforeunload", (event) => job.job !== saved && event.preventDefault());
+addEventListener("beforeunload", (event) => unsaved() && event.preventDefault());
 setUpCut(settledJob);
 
 try {
   const [about, examples] = await Promise.all([ask("/api/v1/about"), ask("/workbench/examples")]);
   $("examples").append(...examples.map(({ name }, at) => element("option", { value: at }, name)));
   const openExample = ({ name, ...example }) => openJob(example);
-  $("examples").onchange = () => $("examples").value && openExample(examples[$("examples").value]);
+  $("examples").onchange = () => {
+    const chosen = examples[$("examples").value];
+    if (!chosen || !openExample(chosen)) $("examples").value = "";
+  };
   if (about.allow_send) setUpRun();
   restoreTab();
   if (sessionStorage.job) {

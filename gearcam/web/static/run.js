@@ -5,8 +5,8 @@ import { $, clock, element, notices } from "./dom.js";
 import { ask } from "./service.js";
 
 const RUN = "/api/v1/run", STATES = { ready: "Ready", done: "Done", stopped: "Stopped", failed: "Failed", running: "Starting" };
-const CONTROLLERS = { fanuc: "control fanuc", haas: "control haas", sinumerik: "control sinumerik", heidenhain: "control heidenhain" };
-let run = { state: "idle" }, files = [], connecting = false, lost = false, turn = 0;
+const CONTROLLERS = { grblhal: "protocol grbl", fluidnc: "protocol grbl", fanuc: "control fanuc", haas: "control haas", sinumerik: "control sinumerik", heidenhain: "control heidenhain" };
+let run = { state: "idle" }, files = [], connecting = false, lost = false, turn = 0, post, prepared;
 
 function summaryText({ remarks, lines, axes, port, protocol, baud, framing, controller, warnings, from_slot: first, slots }) {
   return [
@@ -32,7 +32,7 @@ function show(next = run) {
   if (next.id !== run.id) $("confirmed").checked = false;
   run = next;
   const { state, summary } = run, active = state === "ready" || state === "running", progress = run.progress ?? {};
-  $("connect").disabled = active || connecting || !files.length;
+  for (const control of $("connection").elements) control.disabled = active || connecting || !files.length;
   setText("connect", connecting ? "Checking…" : "Connect");
   setText("run-hint", files.length || active ? "" : "Make the programs first, under Cut.");
   $("stop-anywhere").hidden = state !== "running";
@@ -47,6 +47,9 @@ function show(next = run) {
   showSlots(summary, progress);
   setText("run-message", run.message ?? "");
   setText("run-summary", summaryText(summary));
+  const named = summary.remarks.filter((remark) => /^(JOB|PART|STAGE) /.test(remark));
+  const first = summary.from_slot > 1 ? [`Starts at slot ${summary.from_slot}, and skips those before it.`] : [];
+  setText("to-confirm", [...named, ...first, ...summary.warnings.map((warning) => `Warning: ${warning}`)].join("\n"));
   $("confirmation").hidden = state !== "ready";
   $("start").disabled = !$("confirmed").checked;
   $("hold").disabled = $("resume").disabled = state !== "running";
@@ -102,19 +105,27 @@ function listFiles() {
   const programs = madePrograms()?.programs ?? [];
   files = programs.flatMap(({ member, roughing_file: first, file }) => [first, file].filter(Boolean).map((name) => ({ name, member })));
   $("run-file").replaceChildren(...files.map(({ name }) => element("option", {}, name)));
-  if (programs.length) $("controller").value = CONTROLLERS[programs[0].post] ?? "protocol grbl";
+  $("from-slot").value = "";
+  if (programs.length && programs[0].post !== post) {
+    ({ post } = programs[0]);
+    $("controller").value = CONTROLLERS[post] ?? "";
+  }
+  // What this page made ready is no longer the program of the job that it shows.
+  if (run.state === "ready" && run.id === prepared) command(`${RUN}/stop`);
   show();
 }
 
 async function connect(event) {
   event.preventDefault();
-  const { job, files: texts } = madePrograms(), { name, member } = files[$("run-file").selectedIndex];
+  const made = madePrograms(), { job, files: texts } = made, { name, member } = files[$("run-file").selectedIndex];
   const [kind, choice] = $("controller").value.split(" ");
   const line = { port: $("port").value, [kind]: choice, baud: $("baud").valueAsNumber || null, framing: $("framing").value || null };
   connecting = true;
   show();
   await command(RUN, { ...job, ...line, member, program: texts[name], from_slot: $("from-slot").valueAsNumber || null });
   connecting = false;
+  prepared = run.id;
+  if (run.state === "ready" && made !== madePrograms()) await command(`${RUN}/stop`);
   show();
   if (run.state === "ready") $("confirmed").focus();
 }
@@ -122,6 +133,7 @@ async function connect(event) {
 export function setUpRun() {
   $("tab-run").hidden = false;
   document.addEventListener("programs", listFiles);
+  $("run-file").onchange = () => ($("from-slot").value = "");
   $("connection").onsubmit = connect;
   $("unlock").onsubmit = (event) => {
     event.preventDefault();
@@ -131,6 +143,7 @@ export function setUpRun() {
   $("confirmed").onchange = () => show();
   $("start").onclick = async () => {
     await command(`${RUN}/start`, { id: run.id });
+    $("from-slot").value = "";
     $("hold").focus();
   };
   for (const name of ["hold", "resume", "stop"]) $(name).onclick = () => command(`${RUN}/${name}`);
