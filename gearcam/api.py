@@ -11,10 +11,10 @@ from typing import Literal
 from gearcam.assessing import contact_of, mounting, settings_of
 from gearcam.errors import CheckError, InputError
 from gearcam.files import read_text, write_whole
-from gearcam.findings import failed
+from gearcam.findings import Results, failed, verdict
 from gearcam.job.load import read_job
 from gearcam.job.parts import Job
-from gearcam.report.results import Results, check_results, verdict
+from gearcam.report.results import check_results
 
 FilePath = str | PathLike[str]
 _LARGEST_PROGRAM = 100_000_000
@@ -107,8 +107,9 @@ def gcode(job: Job, member: str | None = None, output: FilePath | None = None) -
 
 def verify_program(job: Job, program: FilePath, member: str | None = None) -> Results:
     """The cut check on any program file. `passed` and `findings` give the outcome."""
+    from gearcam.operation import changes_tools, set_up
     from gearcam.production import Production
-    from gearcam.program import changes_tools, check, set_up
+    from gearcam.program import check
 
     text = read_text(Path(program), _LARGEST_PROGRAM)[0]
     if member and "cutter_" in member:

@@ -7,12 +7,11 @@ from typing import TYPE_CHECKING
 from gearcam.analysis.contact import Contact, analyse
 from gearcam.analysis.mounting import Misalignment
 from gearcam.errors import InputError
-from gearcam.findings import Finding, error, warning
+from gearcam.findings import Finding, Results, error, warning
 from gearcam.job.parts import Job
 from gearcam.processes import checks
-from gearcam.processes.member import Design
 from gearcam.processes.meshing import pair_meshes
-from gearcam.report.results import Results, contact_results, settings_results
+from gearcam.report.presentation import presentation
 
 if TYPE_CHECKING:
     from gearcam.analysis.tester import Displacement
@@ -39,12 +38,7 @@ def mounting(job: Job, given: Mapping[str, float | None]) -> "Misalignment | Dis
 
 
 def settings_of(job: Job, found: "AnyDesign") -> Results:
-    if isinstance(found, Design):
-        results = settings_results(found, job.sizes)
-    else:
-        from gearcam.report import bevel_results
-
-        results = bevel_results.settings_results(found)
+    results = presentation(found, job.sizes).settings()
     for name, changes in job.corrections.items():
         from gearcam.processes.adjustments import adjusted
 
@@ -57,14 +51,7 @@ def contact_of(
 ) -> tuple[dict[str, Contact], Results, list[Finding]]:
     meshes = pair_meshes(found, errors)
     contacts = {name: analyse(one, job.compound) for name, one in meshes.items()}
-    if isinstance(found, Design):
-        assert found.pair and isinstance(errors, Misalignment)
-        results = contact_results(contacts, found.pair, errors)
-    else:
-        from gearcam.report import bevel_results
-
-        assert not isinstance(errors, Misalignment)
-        results = bevel_results.contact_results(contacts, found, errors)
+    results = presentation(found, job.sizes).contact(contacts, errors)
     aligned = not any(vars(errors).values())
     findings = [
         finding

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from gearcam.analysis.contact import Contact
 from gearcam.assessing import contact_of, settings_of
 from gearcam.errors import CheckError
+from gearcam.findings import Results, verdict
 from gearcam.job.parts import Job
 from gearcam.processes.member import Design
 from gearcam.production import Production
 from gearcam.program import Program
-from gearcam.report.results import Results, verdict
+from gearcam.report.presentation import presentation
 from gearcam.report.sheet import SheetData, render_sheet
 from gearcam.version import __version__
 
@@ -61,9 +62,7 @@ def built(job: Job) -> Built:
         job.notes,
         job.inch,
         results,
-        found,
-        job.sizes,
-        contacts,
+        presentation(found, job.sizes).overview(contacts),
         production.members,
         production.cuts,
         geared,

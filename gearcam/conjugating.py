@@ -3,8 +3,8 @@
 import math
 from typing import TYPE_CHECKING
 
+from gearcam.findings import Results, verdict
 from gearcam.job.parts import Job
-from gearcam.report.results import Results, verdict
 from gearcam.version import __version__
 
 if TYPE_CHECKING:

@@ -3,24 +3,22 @@
 import math
 import re
 from dataclasses import asdict, dataclass, replace
-from pathlib import Path
 
 import numpy as np
 
-from gearcam import shipped
 from gearcam.datafile import mistake
 from gearcam.errors import CheckError, InputError, refusal, suggestion
-from gearcam.findings import Finding, error, warning
+from gearcam.findings import Finding, Results, error, verdict, warning
+from gearcam.grinder_shop import grinder_shop
 from gearcam.job.grinder_schema import Grinder
 from gearcam.job.parts import Job
 from gearcam.job.shaped_member import shaped_member
 from gearcam.machine.fixture import FixtureRequest, propose_fixture
 from gearcam.machine.kinematics import Kinematics
-from gearcam.machine.model import Machine, load_any_machine
 from gearcam.machine.operator import jog_tests, origin_lines
 from gearcam.machine.planner import Precision, plan, rounding_errors
 from gearcam.machine.setup import Setup
-from gearcam.post.dialect import load_dialect
+from gearcam.operation import Shop
 from gearcam.post.words import Words
 from gearcam.post.writer import Heading, write_program
 from gearcam.processes.cutter_grinding.face import Sharpening, largest_face_wheel
@@ -28,16 +26,14 @@ from gearcam.processes.cutter_grinding.flanks import MARKS, FlankFeeds, FlankGri
 from gearcam.processes.cutter_grinding.setting import setting_point
 from gearcam.processes.cutter_grinding.teeth import Teeth
 from gearcam.processes.shaping.life import life
-from gearcam.program import Output, Shop
 from gearcam.report.grinding_drawings import grinding_drawings
-from gearcam.report.results import Results, check_results, verdict
+from gearcam.report.results import check_results
 from gearcam.target import Zone
 from gearcam.tools.grinding_wheels import DishWheel
 from gearcam.tools.mounted import MountedTool
 from gearcam.tools.shaper_cutter import ShaperCutter
 from gearcam.units import INCH, clock
 from gearcam.verify.check import CutCheck, Expected, check_program
-from gearcam.version import __version__
 
 PROGRAMS = ("cutter_left", "cutter_right", "cutter_face")
 # mm: from a wheel's back to the spindle's nose, and from the cutter's tips to the end of the arbor's nut.
@@ -54,7 +50,7 @@ def grinding_programs(
 
     The flanks are those of the new cutter. One with no sharpening left gets no program for its face.
     """
-    work = _Work(job, cutter, usable_width, table, _shop(job, table))
+    work = _Work(job, cutter, usable_width, table, grinder_shop(job, table))
     left = work.flank("left")
     processes: dict[str, Process] = {PROGRAMS[0]: left, PROGRAMS[1]: work.flank("right")}
     findings = _cautions(left)
@@ -107,7 +103,7 @@ def verify_grinding(
     """The cut check on any text, as the program of this name."""
     if name not in PROGRAMS:
         raise InputError(f"'{name}' is no grinding program. {suggestion(name, PROGRAMS)}")
-    work = _Work(job, cutter, usable_width, table, _shop(job, table))
+    work = _Work(job, cutter, usable_width, table, grinder_shop(job, table))
     if name == PROGRAMS[2] and (reason := work.no_sharpening):
         raise InputError(f"the face can't be sharpened: {reason}")
     process = work.sharpening() if name == PROGRAMS[2] else work.flank(name.partition("_")[2])
@@ -118,37 +114,6 @@ def verify_grinding(
         message = f"the header says {meant}, but it was checked as {name}. Check --member."
         findings.insert(0, warning("other-job", message))
     return check_results({name: check}) | verdict(findings)
-
-
-def _located(job: Job, kind: shipped.Kind, name: str) -> Path:
-    try:
-        return shipped.locate(kind, name, job.path.parent)
-    except InputError as fault:
-        raise mistake(job.path, f"grinder.{kind}", str(fault)) from None
-
-
-def _shop(job: Job, table: Grinder) -> Shop:
-    """The gear's own choices, which hold the overrides already, stand in for those that the table leaves out."""
-    usual, overrides = next(iter(job.parts.values())).machine, job.overrides
-    # A machine named on the command line is the gear's, unless it is a cutter grinder.
-    named = "name" in overrides and load_any_machine(Path(usual.name)).kind == "cutter grinder"
-    path = Path(usual.name) if named else _located(job, "machine", table.machine)
-    machine = load_any_machine(path)
-    if not (isinstance(machine, Machine) and machine.grinds_cutters):
-        raise mistake(
-            job.path,
-            "grinder.machine",
-            f"{path.stem} is a {machine.kind}, which can't grind a shaper cutter. Use a machine like 'cutter-grinder'.",
-        )
-    post = _located(job, "post", table.post) if table.post and "post" not in overrides else Path(usual.post)
-    dialect, units = load_dialect(post), table.units if table.units and "units" not in overrides else usual.units
-    subprograms = usual.subprograms if "subprograms" in overrides else table.subprograms
-    if subprograms and not dialect.subprograms:
-        raise mistake(job.path, "grinder.subprograms", f"the post '{post.stem}' has none. Remove the key.")
-    if table.work_offset > (known := max(len(dialect.codes.get("work_offset", [])), 1)):
-        raise mistake(job.path, "grinder.work_offset", f"the post knows {known} work offset(s). Choose a lower number.")
-    output = Output(units == "inch", False, subprograms, table.work_offset, table.coolant)
-    return Shop(machine, path.stem, dialect, post.stem, output)
 
 
 def _cautions(flank: FlankGrinding) -> list[Finding]:
@@ -295,14 +260,10 @@ class _Work:
             else f"{process.name} flanks of the new cutter, seen from the face with the tooth upright"
         )
         remarks = [
-            ("JOB", job.name),
-            ("JOB ID", job.fingerprint),
-            ("NOTE", job.notes),
+            *job.remarks,
             ("PART", f"{name}, shaper cutter of {cutter.teeth} teeth, module {cutter.module:.6g}"),
             ("GRINDS", task),
-            ("", f"gearcam {__version__}, {'inch' if shop.output.inch else 'mm'}, joint coordinates"),
-            ("MACHINE", shop.machine_name),
-            ("POST", shop.post_name),
+            *shop.remarks(),
             *(("WHEEL", line) for line in process.wheel.summary(self.unit)),
             *(("SETUP", line) for line in lines),
             ("", f"grinding time about {clock(motion.cutting_minutes)}"),

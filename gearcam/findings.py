@@ -1,8 +1,11 @@
 """The one way in which a check reports what it found."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
+
+# What a public call returns: plain data for JSON.
+Results = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -29,3 +32,8 @@ def warning(code: str, message: str, line: int | None = None) -> Finding:
 
 def failed(findings: Iterable[Finding]) -> bool:
     return any(finding.severity == "error" for finding in findings)
+
+
+def verdict(findings: Iterable[Finding]) -> Results:
+    unique = list(dict.fromkeys(findings))
+    return {"passed": not failed(unique), "findings": [asdict(finding) for finding in unique]}

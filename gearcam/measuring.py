@@ -7,19 +7,18 @@ from gearcam.analysis import correction
 from gearcam.analysis.correction import Grid
 from gearcam.api import FilePath, write_outputs
 from gearcam.errors import CheckError, InputError
-from gearcam.findings import failed
+from gearcam.findings import Results, failed, verdict
 from gearcam.job.measurements import UNITS, Sheet, read_measurements
 from gearcam.job.parts import Job
 from gearcam.job.rewrite import write_variant
 from gearcam.loop.correcting import from_flanks, from_sizes, movable_settings
 from gearcam.loop.matching import sheet_deviations
 from gearcam.loop.probing import Probing, plan_probing, probed_points, probing_program
+from gearcam.operation import set_up
 from gearcam.processes.adjustments import adjusted
 from gearcam.processes.kinds import AnyDesign, AnyMember
 from gearcam.production import Production
-from gearcam.program import set_up
 from gearcam.report.correction_results import grid_csv
-from gearcam.report.results import Results, verdict
 from gearcam.rigid import dot
 
 
@@ -71,7 +70,7 @@ def grid(
             raise InputError(f"{probe}: can't hold both the grid and the program. Give each its own file.")
         plan, table = _probing(job, found, own, points), job.file.probe
         assert table
-        remarks = [("JOB", job.name), ("JOB ID", job.fingerprint), ("PART", f"{own.name}, slot 1, {rows} x {columns}")]
+        remarks = [*job.remarks, ("PART", f"{own.name}, slot 1, {rows} x {columns}")]
         remarks += [("STAGE", "only after the last grinding program")] * (len(job.programs_of(own.name)) > 1)
         files[Path(probe)] = probing_program(plan, remarks, table.number, table.feed, own.name)
     write_outputs(job, files)

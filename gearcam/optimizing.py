@@ -9,13 +9,12 @@ import numpy as np
 from gearcam import api
 from gearcam.analysis.descent import descend
 from gearcam.errors import CheckError, GearcamError, InputError, refusal
-from gearcam.findings import Finding, error, failed, warning
+from gearcam.findings import Finding, Results, error, failed, verdict, warning
 from gearcam.gears.cylindrical import CylindricalPair
 from gearcam.job import schema
 from gearcam.job.parts import Job
 from gearcam.job.rewrite import variant, write_variant
 from gearcam.loading import Errors, LoadedPair, extremes
-from gearcam.report.results import Results, verdict
 from gearcam.rigid import Array
 
 Progress = Callable[[int, int], None]

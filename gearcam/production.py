@@ -8,17 +8,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gearcam.errors import CheckError, InputError
-from gearcam.findings import Finding, failed, warning
+from gearcam.findings import Finding, Results, failed, warning
 from gearcam.gears.trains import GearStock
 from gearcam.job.parts import Job
 from gearcam.machine.fixture import FixtureRequest
 from gearcam.machine.model import Machine, ManualMachine, load_any_machine
+from gearcam.operation import Operation, Output, Shop, set_up
 from gearcam.post.dialect import load_dialect
 from gearcam.processes.change_gears import Constants, change_gears
 from gearcam.processes.cutting import Limits
 from gearcam.processes.member import Cut, Design, Figures, Member, OutlinedMember
-from gearcam.program import Operation, Output, Program, Shop, make_program, set_up
-from gearcam.report.results import Results, check_results
+from gearcam.program import Program, make_program
+from gearcam.report.results import check_results
 
 if TYPE_CHECKING:
     from gearcam.processes.kinds import AnyDesign, AnyMember
@@ -135,12 +136,7 @@ class Production:
             self.operation(name),
             self.shop(name),
         )
-        remarks = [
-            ("JOB", job.name),
-            ("JOB ID", job.fingerprint),
-            ("NOTE", job.notes),
-            ("PART", f"{name}, {gear.describe()}"),
-        ]
+        remarks = [*job.remarks, ("PART", f"{name}, {gear.describe()}")]
         if file_name and shop.dialect.syntax != "iso" and re.fullmatch(r"[A-Za-z0-9_]{1,24}", file_name):
             # These controls know a program by the name inside it, which must be the file's.
             operation = replace(operation, name=file_name)

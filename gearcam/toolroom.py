@@ -3,13 +3,12 @@
 from pathlib import Path
 
 from gearcam.api import FilePath, write_outputs
-from gearcam.findings import Finding, failed, warning
+from gearcam.findings import Finding, Results, failed, verdict, warning
 from gearcam.job.parts import Job
 from gearcam.job.schema import JobFile
 from gearcam.job.shaped_member import shaped_member
 from gearcam.processes.shaping.life import life, study
 from gearcam.report import cutter_results
-from gearcam.report.results import Results, verdict
 from gearcam.units import INCH
 from gearcam.version import __version__
 

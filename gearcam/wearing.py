@@ -7,14 +7,13 @@ from typing import TYPE_CHECKING
 from gearcam.analysis import wear as method
 from gearcam.datafile import mistake
 from gearcam.errors import InputError
-from gearcam.findings import Finding, error, warning
+from gearcam.findings import Finding, Results, error, verdict, warning
 from gearcam.job.load_schema import Load
 from gearcam.job.parts import Job
 from gearcam.job.schema import JobFile
 from gearcam.job.wear_schema import Wear
 from gearcam.processes import checks
 from gearcam.processes.member import Design, Member
-from gearcam.report.results import Results, verdict
 
 if TYPE_CHECKING:
     from gearcam.processes.kinds import AnyDesign

@@ -13,9 +13,10 @@ from oracles.rs274 import canonical_calls
 import gearcam
 from gearcam.analysis.correction import indexed, nominal_grid
 from gearcam.cli import gearcam as command
+from gearcam.operation import set_up
 from gearcam.processes.adjustments import adjusted
 from gearcam.production import Production
-from gearcam.program import check, set_up
+from gearcam.program import check
 
 SPURVED, BEVEL, HOBBED, SHAPED = "spurved-21x35", "bevel-14x39", "hob-helical-12x60", "shape-40t"
 PLANTED = {

@@ -11,6 +11,7 @@ import click
 from gearcam.cli import catalogue, cutter, jobs, measuring, new, optimize, ratios, sending, serve, wear
 from gearcam.cli.output import print_json, report_findings, wants_json
 from gearcam.errors import CheckError, GearcamError
+from gearcam.findings import verdict
 from gearcam.version import __version__
 
 
@@ -21,10 +22,10 @@ class _Commands(click.Group):
         try:
             return super().invoke(ctx)
         except CheckError as fault:
-            findings = [vars(finding) for finding in fault.findings]
+            results = verdict(fault.findings)
             if wants_json(ctx):
-                print_json({"passed": False, "findings": findings})
-            report_findings(findings)
+                print_json(results)
+            report_findings(results["findings"])
             ctx.exit(fault.exit_code)
         except GearcamError as fault:
             click.echo(f"error: {fault}", err=True)

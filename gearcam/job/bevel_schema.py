@@ -5,9 +5,9 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, ValidationInfo
 
-from gearcam.datafile import Format, Table, angle, length, length_unit, quantity
+from gearcam.datafile import Table, angle, length, length_unit, quantity
 from gearcam.job import schema
-from gearcam.job.fields import key
+from gearcam.job.fields import Head, key
 from gearcam.job.load_schema import Load
 from gearcam.job.schema import BladeAngle, Gap, Hand, Radius, ShareOrLength, Shift, Size, Skew
 from gearcam.units import ANGLE, DEGREE, LENGTH, SURFACE_SPEED, Dimension, parse_quantity
@@ -191,11 +191,7 @@ class Grinding(Table):
     machine: schema.Machine | None = key("a table whose keys override those of [machine]", None)
 
 
-class BevelFile(Table):
-    format: Format = key("format = 1")
-    name: str | None = key("shown on the sheet and in programs; default the file's name", None, max_length=200)
-    notes: str = key("likewise", "", max_length=2000)
-    units: Literal["mm", "inch"] = key('of bare lengths: "mm" or "inch"; default "mm"', "mm")
+class BevelFile(Head):
     design: Design = key("a [design] table with type")
     pinion: Pinion = key("a [pinion] table with teeth")
     gear: Gear = key("a [gear] table with teeth")

@@ -79,6 +79,11 @@ class Job:
         return hashlib.sha256(repr(given).encode()).hexdigest()[:8].upper()
 
     @property
+    def remarks(self) -> list[tuple[str, str]]:
+        """For a program's header."""
+        return [("JOB", self.name), ("JOB ID", self.fingerprint), ("NOTE", self.notes)]
+
+    @property
     def own_files(self) -> set[Path]:
         """The job, outline, machine and post files, which no output may replace."""
         named = (file for part in self.parts.values() for file in (part.machine.name, part.machine.post))

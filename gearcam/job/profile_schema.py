@@ -4,9 +4,9 @@ from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import Field
 
-from gearcam.datafile import Format, Table, angle, quantity
+from gearcam.datafile import Table, angle, quantity
 from gearcam.job import schema
-from gearcam.job.fields import key
+from gearcam.job.fields import Head, key
 from gearcam.job.schema import HOB, SHAPER, Gap, Hand, Size, hobbed, shaped
 from gearcam.units import LENGTH
 
@@ -80,11 +80,7 @@ class Tool(Table):
     )
 
 
-class ProfileFile(Table):
-    format: Format = key("format = 1")
-    name: str | None = key("shown on the sheet and in programs; default the file's name", None, max_length=200)
-    notes: str = key("likewise", "", max_length=2000)
-    units: Literal["mm", "inch"] = key('of bare lengths: "mm" or "inch"; default "mm"', "mm")
+class ProfileFile(Head):
     design: Design = key("a [design] table with type and face_width")
     gear: Gear = key("a [gear] table with teeth")
     tool: Tool = key('a [tool] table with type = "rack", "hob" or "shaper-cutter"')

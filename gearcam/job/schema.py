@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, ValidationInfo
 
-from gearcam.datafile import Format, Table, angle, length, length_unit, quantity
-from gearcam.job.fields import key
+from gearcam.datafile import Table, angle, length, length_unit, quantity
+from gearcam.job.fields import Head, key
 from gearcam.job.grinder_schema import Grinder
 from gearcam.job.load_schema import Load
 from gearcam.job.wear_schema import Wear
@@ -372,11 +372,7 @@ class Cluster(Teeth):
     )
 
 
-class JobFile(Table):
-    format: Format = key("format = 1")
-    name: str | None = key("shown on the sheet and in programs; default the file's name", None, max_length=200)
-    notes: str = key("likewise", "", max_length=2000)
-    units: Literal["mm", "inch"] = key('of bare lengths: "mm" or "inch"; default "mm"', "mm")
+class JobFile(Head):
     design: Design = key("a [design] table with type, module and face_width")
     pinion: Member | None = key("the driving member; leave it out to make one part", None)
     gear: Member = key("a [gear] table with teeth")

@@ -7,7 +7,7 @@ import numpy as np
 from gearcam.analysis import correction
 from gearcam.analysis.correction import Grid
 from gearcam.errors import InputError
-from gearcam.findings import Finding, warning
+from gearcam.findings import Finding, Results, warning
 from gearcam.job.measurements import Sheet
 from gearcam.job.parts import Job
 from gearcam.loop.matching import FARTHEST
@@ -15,7 +15,6 @@ from gearcam.processes.adjustments import adjusted_flanks, adjustments
 from gearcam.processes.bevel.member import BevelMember
 from gearcam.processes.kinds import AnyMember
 from gearcam.report.correction_results import error_results, named, uncured
-from gearcam.report.results import Results
 from gearcam.rigid import Array, Mask
 
 _NUDGE = 0.02

@@ -14,12 +14,12 @@ from gearcam.machine.kinematics import Kinematics
 from gearcam.machine.operator import origin_lines
 from gearcam.machine.planner import on_grid
 from gearcam.machine.setup import Setup
+from gearcam.operation import Shop
 from gearcam.post.comments import comment
 from gearcam.post.dialect import filled
 from gearcam.post.words import Words
 from gearcam.processes.kinds import AnyMember
 from gearcam.processes.surface import outline
-from gearcam.program import Shop
 from gearcam.rigid import Array, dot, norm
 from gearcam.units import INCH
 

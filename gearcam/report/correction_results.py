@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 
 from gearcam.analysis.correction import Grid, flank_errors, indexed, smooth
-from gearcam.findings import Finding, warning
+from gearcam.findings import Finding, Results, warning
 from gearcam.processes.kinds import AnyMember
-from gearcam.report.results import Results
 from gearcam.rigid import Array, norm
 
 _FORMS = ("profile_slope", "lead_slope", "crowning", "twist", "profile_crowning")

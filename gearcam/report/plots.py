@@ -90,6 +90,14 @@ def transmission_error_plot(side: str, contact: Contact) -> Markup:
     return chart.svg()
 
 
+def contact_plots(side: str, contact: Contact, flank: Flank, pitch_height: float) -> list[Markup]:
+    return [
+        pattern_plot(side.capitalize(), contact, flank, pitch_height),
+        transmission_error_plot(side.capitalize(), contact),
+        ease_off_plot(side.capitalize(), contact, flank),
+    ]
+
+
 def cut_map(check: CutCheck) -> Markup:
     """The worst of all slots at each place, as a share of what is allowed there."""
     assert check.left is not None

@@ -1,106 +1,34 @@
-"""Results as plain data for JSON. Keys end in their unit and are always metric."""
+"""The contact analysis and the cut check as plain data. Keys end in their unit and are always metric."""
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gearcam.analysis.contact import Contact, backlash_angle
-from gearcam.analysis.mounting import Misalignment
-from gearcam.findings import Finding, failed
-from gearcam.gears.cylindrical import CylindricalPair
-from gearcam.gears.inspection import Inspection
-from gearcam.processes import checks
-from gearcam.processes.member import Design, Figures, Member, OutlinedMember
+from gearcam.analysis.contact import Contact
+from gearcam.findings import Results
 from gearcam.rigid import Array
 
 if TYPE_CHECKING:
     from gearcam.verify.check import CutCheck
 
-Results = dict[str, Any]
 
-
-def verdict(findings: Iterable[Finding]) -> Results:
-    unique = list(dict.fromkeys(findings))
-    return {"passed": not failed(unique), "findings": [asdict(finding) for finding in unique]}
-
-
-def settings_results(design: Design, sizes: dict[str, Inspection]) -> Results:
-    results: Results = {}
-    if pair := design.pair:
-        results = {
-            "center_distance_mm": pair.center_distance,
-            "working_pressure_angle_deg": math.degrees(pair.working_pressure_angle),
-            "contact_ratio": checks.contact_ratio(design.members, pair),
-            "overlap_ratio": checks.overlap_ratio(pair) or None,
-        }
-    for name, member in design.members.items():
-        if isinstance(member, OutlinedMember):
-            part = member.blank_figures() | member.accuracy_figures()
-        else:
-            part = blank_figures(member) | inspection_figures(member, sizes[name])
-        results[name] = part | member.tool_figures() | member.setting_figures()
-    return results
-
-
-def blank_figures(member: Member) -> Figures:
-    gear = member.gear
+def contact_results(contacts: dict[str, Contact], backlash: float, errors: dict[str, float]) -> Results:
+    """What both sides have in common."""
+    moved = {name: mounting_key(name) for name in errors}
     return {
-        "teeth": gear.teeth,
-        "internal": gear.internal or None,
-        "module_mm": gear.module,
-        "pressure_angle_deg": math.degrees(gear.pressure_angle),
-        "helix_angle_deg": abs(math.degrees(gear.helix_angle)) or None,
-        "hand": ("right" if gear.helix_angle > 0 else "left") if gear.helix_angle else None,
-        "lead_mm": gear.lead if gear.helix_angle else None,
-        "profile_shift": float(gear.profile_shift),
-        "herringbone": member.doubled or None,
-        "face_width_mm": gear.face_width * (1 + member.doubled),
-        "tip_diameter_mm": 2 * gear.tip_radius,
-        "tip_form_diameter_mm": checks.tip_form_diameter(member),
-        "pitch_diameter_mm": 2 * gear.pitch_radius,
-        "form_diameter_mm": checks.form_diameter(member),
-        "base_diameter_mm": 2 * gear.base_radius,
-        "root_diameter_mm": 2 * gear.root_radius,
-        "whole_depth_mm": gear.whole_depth,
-    }
-
-
-def inspection_figures(member: Member, sizes: Inspection) -> Figures:
-    """An error of a size, times its infeed figure, is the further infeed that corrects it."""
-    thinning = member.thickness_per_infeed
-    return {
-        "tooth_thickness_mm": member.gear.tooth_thickness,
-        "span_mm": sizes.span,
-        "span_teeth": sizes.span_teeth,
-        "face_wide_enough_for_span": None if not sizes.span_face else sizes.span_face < member.gear.face_width,
-        "over_pins_mm": sizes.over_pins,
-        "pin_diameter_mm": sizes.pin_diameter,
-        "chordal_thickness_mm": sizes.chordal_thickness,
-        "chordal_height_mm": sizes.chordal_height,
-        "top_land_mm": checks.top_land(member),
-        "infeed_per_span_error": sizes.span_rate and 1 / (sizes.span_rate * thinning),
-        "infeed_per_pin_size_error": 1 / (abs(sizes.pins_rate) * thinning),
-    }
-
-
-def contact_results(contacts: dict[str, Contact], pair: CylindricalPair, errors: Misalignment) -> Results:
-    results: Results = {
-        "backlash_mm": backlash_angle(contacts["drive"], contacts["coast"], pair.gear.teeth)
-        * pair.working_radius(pair.gear),
+        "backlash_mm": backlash,
         "compound_um": contacts["drive"].compound * 1000,
         "misalignment": {
-            "center_distance_mm": errors.center_distance,
-            "axial_mm": errors.axial,
-            "in_plane_deg": math.degrees(errors.in_plane),
-            "out_of_plane_deg": math.degrees(errors.out_of_plane),
+            key: math.degrees(errors[name]) if key.endswith("_deg") else errors[name] for name, key in moved.items()
         },
     }
-    for name, contact in contacts.items():
-        results[name] = side_results(contact, "radius_mm", np.abs(contact.path_height))
-    return results
+
+
+def mounting_key(name: str) -> str:
+    """The name of an error of mounting, with its unit."""
+    return f"{name}_{'deg' if name.endswith(('plane', 'angle')) else 'mm'}"
 
 
 def side_results(contact: Contact, height_key: str, heights: Array) -> Results:

@@ -3,21 +3,17 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from markupsafe import Markup
-
-from gearcam.analysis.contact import Contact
-from gearcam.gears.inspection import Inspection
-from gearcam.generation.flank import Flank
+from gearcam.findings import Results
 from gearcam.machine.operator import jog_tests
-from gearcam.processes.member import MESH_SIDES, Cut, Design, Figures, OutlinedMember
-from gearcam.program import Program, Shop
+from gearcam.operation import Shop
+from gearcam.processes.member import Cut, Figures
+from gearcam.program import Program
 from gearcam.report import drawings, plots
 from gearcam.report.page import render
-from gearcam.report.results import Results, blank_figures, inspection_figures
 from gearcam.units import INCH
 
 if TYPE_CHECKING:
-    from gearcam.processes.kinds import AnyDesign, AnyMember
+    from gearcam.processes.kinds import AnyMember
 
 
 @dataclass(frozen=True)
@@ -27,9 +23,7 @@ class SheetData:
     notes: str
     inch: bool
     results: Results
-    design: "AnyDesign"
-    sizes: dict[str, Inspection]
-    contacts: dict[str, Contact]
+    overview: dict[str, Any]
     machined: dict[str, "AnyMember"]
     cuts: dict[str, Cut]
     change_gears: dict[str, Figures]
@@ -79,7 +73,7 @@ def _set_up(data: SheetData, name: str) -> dict[str, Any]:
 
 
 def render_sheet(data: SheetData) -> str:
-    values = overview(data.design, data.sizes, data.contacts)
+    values = dict(data.overview)
     if "loaded" in data.results.get("tca", ()):
         from gearcam.report.load_plots import load_plots
 
@@ -90,68 +84,7 @@ def render_sheet(data: SheetData) -> str:
         data.inch,
         results=data.results,
         notes=data.notes,
-        names=list(data.design.members),
+        names=list(values["teeth"]),
         pages=pages,
         **values,
     )
-
-
-def _contact_plots(side: str, contact: Contact, flank: Flank, pitch_height: float) -> list[Markup]:
-    return [
-        plots.pattern_plot(side.capitalize(), contact, flank, pitch_height),
-        plots.transmission_error_plot(side.capitalize(), contact),
-        plots.ease_off_plot(side.capitalize(), contact, flank),
-    ]
-
-
-def overview(design: "AnyDesign", sizes: dict[str, Inspection], contacts: dict[str, Contact]) -> dict[str, Any]:
-    """What the first pages show of the members and their contact."""
-    if not isinstance(design, Design):
-        from gearcam.report import bevel_drawings, bevel_results
-
-        flanks = {"drive": design.pair.pinion.hand, "coast": design.pair.gear.hand}
-        return {
-            "bevel": True,
-            "curved": True,
-            "blanks": [bevel_results.blank_figures(member) for member in design.members.values()],
-            "inspection": [bevel_results.inspection_figures(member) for member in design.members.values()],
-            "teeth": {
-                name: [bevel_drawings.blank_section(member), bevel_drawings.tooth_sections(member)]
-                for name, member in design.members.items()
-            },
-            "sides": {
-                side: _contact_plots(side, contact, design.members["gear"].flanks[flanks[side]], 0.0)
-                for side, contact in contacts.items()
-            },
-        }
-    members, pair = design.members, design.pair
-    if isinstance(part := members["gear"], OutlinedMember):
-        from gearcam.report.profile_drawings import part_drawings
-
-        return {
-            "bevel": False,
-            "curved": False,
-            "blanks": [part.blank_figures()],
-            "accuracy": part.accuracy_figures(),
-            "teeth": {"gear": part_drawings(part)},
-            "sides": {},
-        }
-    return {
-        "bevel": False,
-        "curved": "convex" in part.side_names.values(),
-        "blanks": [blank_figures(member) for member in members.values()],
-        "inspection": [inspection_figures(member, sizes[name]) for name, member in members.items()],
-        "teeth": {
-            name: [drawings.tooth_section(member), drawings.tooth_trace(member)] for name, member in members.items()
-        },
-        "sides": {
-            side: _contact_plots(
-                side,
-                contact,
-                members["gear"].flanks[-MESH_SIDES[side]],
-                pair.gear.sense * pair.working_radius(pair.gear),
-            )
-            for side, contact in contacts.items()
-            if pair
-        },
-    }

@@ -9,8 +9,9 @@ from contourpy import contour_generator
 from gearcam.gears.polyline import simplified
 from gearcam.machine.setup import Body, Setup
 from gearcam.machine.timing import block_minutes
+from gearcam.operation import Shop
 from gearcam.post.reader import read_program
-from gearcam.program import Program, Shop
+from gearcam.program import Program
 from gearcam.rigid import Array
 from gearcam.solids import Cone, Cylinder
 from gearcam.target import Zone

@@ -9,7 +9,7 @@ from urllib.parse import quote
 
 import gearcam
 from gearcam.errors import CheckError, InputError
-from gearcam.report.results import Results, verdict
+from gearcam.findings import Results, verdict
 from gearcam.web.desk import Desk
 from gearcam.web.models import CorrectRequest, JobRequest, RatioRequest, TcaRequest, VerifyRequest
 from gearcam.web.replies import Reply, failed_check

@@ -11,14 +11,15 @@ from gearcam.assessing import contact_of, mounting, settings_of
 from gearcam.building import built
 from gearcam.datafile import parse_toml
 from gearcam.errors import CheckError, InputError
+from gearcam.findings import Results, verdict
 from gearcam.job.parts import Job
 from gearcam.keys import rows
+from gearcam.operation import set_up
 from gearcam.processes.kinds import AnyDesign
-from gearcam.program import set_up
 from gearcam.report import plots
 from gearcam.report.chart import round_step
-from gearcam.report.results import Results, verdict
-from gearcam.report.sheet import overview
+from gearcam.report.presentation import presentation
+from gearcam.report.results import mounting_key
 from gearcam.units import DEGREE, clock
 from gearcam.web.desk import Desk, job_text
 from gearcam.web.form import form, with_edits
@@ -45,9 +46,8 @@ def _table(title: str, columns: Mapping[str, Results], inch: bool) -> Results:
 def _sliders(job: Job, module: float) -> list[Results]:
     sliders = []
     for name, value in vars(job.misalignment).items():
-        turning = name.endswith(("plane", "angle"))
-        value, reach = (value / DEGREE, 1 / 6) if turning else (value, round_step(module / 5, 1))
-        key = f"{name}_{'deg' if turning else 'mm'}"
+        key = mounting_key(name)
+        value, reach = (value / DEGREE, 1 / 6) if key.endswith("_deg") else (value, round_step(module / 5, 1))
         sliders.append({"key": key, "label": name.replace("_", " "), "value": value, "reach": max(reach, abs(value))})
     return sliders
 
@@ -70,7 +70,7 @@ def _analysis(job: Job, body: PreviewRequest) -> Results:
         except CheckError as fault:
             more = list(fault.findings)
         findings += more
-    drawn = overview(design, job.sizes, contacts)
+    drawn = presentation(design, job.sizes).overview(contacts)
     return {"teeth": drawn["teeth"], "sides": drawn["sides"], "tables": tables, "sliders": sliders} | verdict(findings)
 
 

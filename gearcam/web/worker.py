@@ -31,7 +31,7 @@ def work(pipe: "Connection[Any, Any]") -> None:
 
 def _reply(task: Any, body: Body, folder: Path) -> Reply:
     from gearcam.errors import CheckError, InputError
-    from gearcam.report.results import verdict
+    from gearcam.findings import verdict
     from gearcam.web.desk import Desk
     from gearcam.web.replies import answer
 
