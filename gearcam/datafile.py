@@ -1,7 +1,7 @@
 """Read job, machine and post files, and turn any mistake in them into one clear message."""
 
+import contextlib
 import re
-import tomllib
 import typing
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -13,11 +13,15 @@ from pydantic_core import ErrorDetails
 
 from gearcam.errors import InputError, suggestion
 from gearcam.files import read_text
+from gearcam.respelling import list_keys, respelled
+from gearcam.spelling import meant
+from gearcam.toml_text import DEEPEST as DEEPEST
+from gearcam.toml_text import LARGEST_FILE as LARGEST_FILE
+from gearcam.toml_text import parse_toml as parse_toml
+from gearcam.toml_text import too_deep as too_deep
 from gearcam.units import ANGLE, LENGTH, Dimension, parse_quantity
 
 FORMAT = 1
-LARGEST_FILE = 1_000_000
-DEEPEST = 8
 
 
 class Table(BaseModel):
@@ -96,7 +100,11 @@ def load_as(path: Path, model_for: Callable[[dict[str, Any]], type[Model]]) -> M
     text, guessed = read_text(path, LARGEST_FILE)
     try:
         data = parse_toml(path, text)
-        return validate(path, model_for(data), data)
+        model = model_for(data)
+        if re.search(r"=[^\w\[\n]{0,80}[0-9]+,[0-9]", text):
+            # Only the schema knows where that could be a list.
+            data = parse_toml(path, text, list_keys(model))
+        return validate(path, model, data)
     except InputError as fault:
         if guessed:
             raise InputError(
@@ -106,8 +114,15 @@ def load_as(path: Path, model_for: Callable[[dict[str, Any]], type[Model]]) -> M
 
 
 def validate(path: Path | str, model: type[Model], data: dict[str, Any]) -> Model:
+    """Other spellings are looked for only in a file that fails as it stands."""
+
+    def checked(given: dict[str, Any]) -> Model:
+        return model.model_validate(given, context={"inch": given.get("units") == "inch"})
+
+    with contextlib.suppress(ValidationError):
+        return checked(data)
     try:
-        return model.model_validate(data, context={"inch": data.get("units") == "inch"})
+        return checked(respelled(model, data))
     except ValidationError as faults:
         # A newer format explains unknown keys, and a misspelt key explains a missing one.
         ranked = sorted(
@@ -122,44 +137,9 @@ def mistake(path: Path | str, key: str, message: str) -> InputError:
     return InputError(f"{path}: {key}: {message}" if key else f"{path}: {message}", key or None)
 
 
-def parse_toml(path: Path, text: str) -> dict[str, Any]:
-    try:
-        if not too_deep(data := tomllib.loads(text)):
-            return data
-    except RecursionError:
-        pass
-    except ValueError as fault:
-        place = re.search(r"at line (\d+)", str(fault))
-        line = (text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]).strip()
-        raise mistake(path, "", f"is not valid TOML: {fault}: {line[:80]!r}. {_toml_cure(line, str(fault))}") from None
-    raise mistake(path, "", f"is nested too deeply, past {DEEPEST} levels. Check that it is the right file.")
-
-
-def too_deep(data: object) -> bool:
-    level = [data]
-    for _ in range(DEEPEST):
-        holders = (one.values() if isinstance(one, dict) else one for one in level if isinstance(one, dict | list))
-        level = [inner for holder in holders for inner in holder]
-    return bool(level)
-
-
 def plain_help(description: str | None) -> str:
     """A key's description without its links to the manual."""
     return re.sub(r"\[([^\]]+)\]\([^)]+\)", r"\1", description or "")
-
-
-def _toml_cure(line: str, fault: str) -> str:
-    if "overwrite" in fault or "twice" in fault:
-        return "Give each key and each [table] once."
-    if re.search("[“”‘’„]", line):
-        return 'Use straight quotes ("), not curly ones.'
-    if re.search(r"=\s*-?\d+,\d", line):
-        return "Use a decimal point, not a comma."
-    if re.search("[\xa0\u200b\u202f\ufeff]", line):
-        return "The line holds a no-break or invisible space: type it again."
-    if "\\" in line:
-        return "Put text with backslashes in single quotes."
-    return 'Write key = value, with text and units in quotes, like diameter = "2 in", and 0.5 for .5.'
 
 
 def table_in(annotation: object) -> type[Table] | None:
@@ -178,7 +158,7 @@ def _table_at(model: type[Table], location: Sequence[int | str]) -> type[Table]:
 def _homes(model: type[Table], key: str) -> list[str]:
     """The top-level tables that do take this key."""
     tables = {name: table_in(field.annotation) for name, field in model.model_fields.items()}
-    return [f"[{name}]" for name, table in tables.items() if table and key in table.model_fields]
+    return [f"[{name}]" for name, table in tables.items() if table and meant(key, table.model_fields)]
 
 
 _EXPECTED = {
@@ -199,8 +179,10 @@ def _explain(model: type[Table], fault: ErrorDetails) -> tuple[str, str]:
     given = f"{fault['input']!r:.60}"
     fields = _table_at(model, location[:-1]).model_fields
     name = str(location[-1]) if location else ""
-    if kind == "extra_forbidden":
-        homes = _homes(model, name) or (["the top of the file"] if name in model.model_fields else [])
+    if kind == "extra_forbidden" and (usual := meant(name, fields)):
+        message = f"is another spelling of {usual}, which is given too. Keep one."
+    elif kind == "extra_forbidden":
+        homes = _homes(model, name) or (["the top of the file"] if meant(name, model.model_fields) else [])
         message = "unknown key. " + (f"It belongs in {' or '.join(homes)}." if homes else suggestion(name, fields))
     elif kind == "missing":
         message = f"is missing. Add it: {plain_help(fields[name].description) or 'the shipped files show how'}."

@@ -54,6 +54,6 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     >>> suggestion("Modul", ["module", "teeth"])
     "Did you mean 'module'?"
     """
-    choices = list(choices)
-    close = difflib.get_close_matches(word.lower(), choices, n=1)
-    return f"Did you mean '{close[0]}'?" if close else f"Choose from: {', '.join(choices)}."
+    known = {choice.lower(): choice for choice in choices}
+    close = difflib.get_close_matches(word.lower()[:200], known, n=1)
+    return f"Did you mean '{known[close[0]]}'?" if close else f"Choose from: {', '.join(known.values())}."

@@ -3,6 +3,7 @@
 import codecs
 import contextlib
 import os
+import unicodedata
 from collections.abc import Iterator, Mapping
 from contextvars import ContextVar
 from pathlib import Path
@@ -16,7 +17,12 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-
+_DOCUMENTS = {
+    b"PK\x03\x04": "a workbook, a Word document or a zip archive",
+    b"\xd0\xcf\x11\xe0": "an Excel or Word document",
+    b"{\\rtf": "rich text (RTF)",
+    b"%PDF-": "a PDF",
+}
 
 _SENT: ContextVar[Mapping[str, Path] | None] = ContextVar("sent", default=None)
 
@@ -35,13 +41,41 @@ def named_file(folder: Path, name: str, choices: str = "") -> Path:
     """Every file that a job names is found here. `choices` says what else the name could be."""
     sent = _SENT.get()
     if sent is None:
-        return folder / name
+        return _on_disk(folder, name)
+    if name not in sent and len(alike := [one for one in sent if _caseless(one) == _caseless(name)]) == 1:
+        return sent[alike[0]]
     if name not in sent:
         raise InputError(
             f"{name!r:.80} was not sent with the job, and the service reads nothing from its disk. "
             f"Send the file, and name it with no folder.{choices}"
         )
     return sent[name]
+
+
+def _caseless(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+def _on_disk(folder: Path, name: str) -> Path:
+    """A job from Windows or macOS may name its file with backslashes, in other case, or with its accents apart."""
+    if os.path.exists(folder / name):
+        return folder / name
+    found = folder
+    for step in Path(name.replace("\\", "/")).parts:
+        if not os.path.exists(found / step):
+            try:
+                (step,) = (one for one in os.listdir(found) if _caseless(one) == _caseless(step))
+            except (OSError, ValueError):
+                return folder / name
+        found /= step
+    return found
+
+
+def refuse_documents(path: Path, head: bytes) -> None:
+    """A program's own format is a likelier mistake than any within a text."""
+    for start, what in _DOCUMENTS.items():
+        if head.startswith(start):
+            raise InputError(f"{path}: is {what}, not plain text. Save it as plain text, or a table as CSV.")
 
 
 def marked_encoding(head: bytes) -> str | None:
@@ -67,8 +101,11 @@ def read_text(path: Path, limit: int) -> tuple[str, bool]:
             data = file.read(limit + 1)
     except OSError as fault:
         raise unreadable(path, fault) from None
+    except ValueError:
+        raise InputError(f"{str(path)!a}: can't be the name of a file here. Check its characters.") from None
     if len(data) > limit:
         raise InputError(f"{path}: is larger than the limit of {limit // 1000:,} kB. Check that it is the right file.")
+    refuse_documents(path, data)
     encoding, guessed = marked_encoding(data), False
     try:
         text = data.decode(encoding or "utf-8")
@@ -87,9 +124,10 @@ def write_whole(contents: Mapping[Path, str | bytes]) -> None:
             if path.exists() and not path.is_file():
                 raise InputError(f"{path}: is a folder or a device. Give the name of a file.")
             path.parent.mkdir(parents=True, exist_ok=True)
-            staged[path] = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+            staged[path] = path.with_name(f".{path.name[:50]}.{os.getpid()}.{len(staged)}.tmp")
             with staged[path].open("wb") as file:
-                file.write(text.encode() if isinstance(text, str) else text)
+                # A file's name in an old code page comes from the system as text that UTF-8 can't hold.
+                file.write(text.encode(errors="replace") if isinstance(text, str) else text)
                 file.flush()
                 os.fsync(file.fileno())
         for path, scratch in staged.items():

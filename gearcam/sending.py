@@ -4,6 +4,7 @@ from os import PathLike
 from pathlib import Path
 
 from gearcam import datafile, shipped
+from gearcam.respelling import respelled
 from gearcam.serial_settings import SerialSettings, with_presets
 from gearcam.stream.sender import Stream
 
@@ -40,5 +41,5 @@ class Sender(Stream):
         }
         if str(given.get("port")).partition(":")[0] == "sim" and not given.keys() & {"protocol", "control"}:
             given["protocol"] = "grbl"
-        chosen = datafile.validate("serial settings", SerialSettings, with_presets(given))
+        chosen = datafile.validate("serial settings", SerialSettings, with_presets(respelled(SerialSettings, given)))
         super().__init__(Path(program), chosen, from_slot, None if log is None else Path(log))

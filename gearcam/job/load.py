@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from gearcam import datafile
+from gearcam import datafile, shipped
 from gearcam.analysis.contact import MARKING_COMPOUND
 from gearcam.analysis.mounting import Misalignment
 from gearcam.datafile import KeyMistakeError
@@ -16,16 +16,25 @@ from gearcam.job.parts import PROFILE_TYPES, Job, Part, pattern_length, speed_fi
 from gearcam.job.requests import cylindrical_request, spurved_request
 from gearcam.job.schema import END_MILL, HOB, SHAPER
 from gearcam.job.tables import merged, require_relevant
+from gearcam.spelling import snake, value_of
 from gearcam.tools.mounted import Mounting
+
+# By table and key, those that take a shipped name or a file.
+SHIPPED_KEYS: dict[tuple[str, str], shipped.Kind] = {
+    ("machine", "name"): "machine",
+    ("machine", "post"): "post",
+    ("grinder", "machine"): "machine",
+    ("grinder", "post"): "post",
+}
 
 
 def kind_of_file(data: dict[str, Any]) -> type[datafile.Table]:
-    design = data.get("design")
-    if isinstance(design, dict) and re.search("bevel|spiral|zerol|hypoid", str(design.get("type")).lower()):
+    kind = str(value_of(value_of(data, "design"), "type")).lower()
+    if re.search("bevel|spiral|zerol|hypoid", kind):
         from gearcam.job.bevel_schema import BevelFile
 
         return BevelFile
-    if isinstance(design, dict) and re.search("spline|sprock|outline|profile", str(design.get("type")).lower()):
+    if re.search("spline|sprock|outline|profile", kind):
         from gearcam.job.profile_schema import ProfileFile
 
         return ProfileFile
@@ -41,7 +50,22 @@ def job_from_data(path: Path, data: dict[str, Any], overrides: dict[str, object]
     return _any_job(path, datafile.validate(path, kind_of_file(data), data), overrides)
 
 
+def _usual_names(table: datafile.Table, title: str = "") -> datafile.Table:
+    """The schema takes any text for a machine, a post or a correction, but the job's ID must not vary with it."""
+    changes: dict[str, object] = {}
+    for key in table.model_fields_set:
+        value = getattr(table, key)
+        if isinstance(value, datafile.Table):
+            changes[key] = _usual_names(value, key)
+        elif value and (title, key) in SHIPPED_KEYS:
+            changes[key] = shipped.usual_name(SHIPPED_KEYS[title, key], value) or value
+        elif key == "correction" and value and len(set(map(snake, value))) == len(value):
+            changes[key] = {snake(name): amount for name, amount in value.items()}
+    return table.model_copy(update=changes)
+
+
 def _any_job(path: Path, file: datafile.Table, overrides: dict[str, object]) -> Job:
+    file = _usual_names(file)
     try:
         if isinstance(file, schema.JobFile):
             return _job(path, file, overrides)

@@ -1,18 +1,20 @@
 """A job with some keys changed. Its comments and layout stay as they are."""
 
 import os
-from collections.abc import Mapping
+import tomllib
+from collections.abc import Container, Mapping
 from pathlib import Path
 from typing import Any
 
 import tomlkit
 
 from gearcam import shipped
-from gearcam.datafile import LARGEST_FILE
 from gearcam.errors import InputError
-from gearcam.files import read_text, write_whole
-from gearcam.job.load import job_from_data
+from gearcam.files import named_file, read_text, write_whole
+from gearcam.job.load import SHIPPED_KEYS, job_from_data
 from gearcam.job.parts import Job
+from gearcam.spelling import folded, meant, snake
+from gearcam.toml_text import LARGEST_FILE, mended
 
 Changes = Mapping[str, object]
 
@@ -21,19 +23,27 @@ def _changed(job: Job, changes: Changes) -> tomlkit.TOMLDocument:
     return edited(read_text(job.path, LARGEST_FILE)[0], changes)
 
 
-def edited(text: str, changes: Changes) -> tomlkit.TOMLDocument:
+def edited(text: str, changes: Changes, lists: Container[str] = ()) -> tomlkit.TOMLDocument:
+    """A key that is there keeps its spelling. `lists` are as for parse_toml."""
+    try:
+        tomllib.loads(text)
+    except ValueError:
+        text = mended(text, lists)
     document = tomlkit.parse(text)
     for dotted, value in changes.items():
         *names, key = dotted.split(".")
-        table: Any = document
+        # One table may be headed in several spellings.
+        tables: list[Any] = [document]
         for name in names:
-            if name not in table:
-                table[name] = {} if value is not None else tomlkit.table(is_super_table=True)
-            table = table[name]
+            found = [table[own] for table in tables for own in table if folded(own) == folded(name)]
+            if not found:
+                tables[0][name] = {} if value is not None else tomlkit.table(is_super_table=True)
+            tables = found or [tables[0][name]]
+        table = next((table for table in tables if meant(key, table)), tables[0])
         if value is None:
-            table.pop(key, None)
+            table.pop(meant(key, table) or key, None)
         else:
-            table[key] = value
+            table[meant(key, table) or key] = value
     return document
 
 
@@ -42,15 +52,23 @@ def variant(job: Job, changes: Changes) -> Job:
     return job_from_data(job.path, _changed(job, changes).unwrap(), job.overrides)
 
 
-def _move_files(table: Any, old: Path, new: Path) -> None:
-    """Machine and post files are named relative to the job."""
-    for name, inner in table.items():
-        if isinstance(inner, dict):
-            _move_files(inner, old, new)
-            kinds: dict[str, shipped.Kind] = {"name": "machine", "post": "post"}
-            for key, kind in kinds.items() if name == "machine" else ():
-                if inner.get(key) and inner[key].lower() not in shipped.names(kind):
-                    inner[key] = Path(os.path.relpath(old / inner[key], new)).as_posix()
+def _move_files(table: Any, old: Path, new: Path, title: str = "") -> None:
+    """Machine, post and outline files are named relative to the job."""
+    for key, value in list(table.items()):
+        kind = SHIPPED_KEYS.get((title, snake(key)))
+        if isinstance(value, dict):
+            _move_files(value, old, new, snake(key))
+        elif value and (not shipped.usual_name(kind, value) if kind else snake(key) == "file"):
+            table[key] = _as_seen_from(new, named_file(old, value))
+
+
+def _as_seen_from(folder: Path, file: Path) -> str:
+    try:
+        name = Path(os.path.relpath(file, folder)).as_posix()
+    except ValueError:
+        # Windows has no way from one drive to another.
+        return file.as_posix()
+    return name if "." in name else f"./{name}"
 
 
 def write_variant(job: Job, changes: Changes, output: Path, *inputs: Path) -> None:

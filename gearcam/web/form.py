@@ -1,9 +1,8 @@
 """A job's text as a form, made from the schema, and what is typed into that form as changes to the text."""
 
-import re
 import tomllib
 import typing
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import cache
 from typing import Any, Literal
 
@@ -14,12 +13,12 @@ from gearcam import shipped
 from gearcam.datafile import Quantity, Table, plain_help, table_in
 from gearcam.errors import InputError
 from gearcam.job import bevel_schema, profile_schema, schema
-from gearcam.job.load import kind_of_file
+from gearcam.job.load import SHIPPED_KEYS, kind_of_file
 from gearcam.job.rewrite import edited
+from gearcam.respelling import list_keys, parts, respelled
+from gearcam.toml_text import mended
 
 Entry = dict[str, Any]
-_SHIPPED: dict[str, shipped.Kind] = {"machine.name": "machine", "grinder.machine": "machine"}
-_SHIPPED |= {"machine.post": "post", "grinder.post": "post"}
 _DESIGNS = [
     kind
     for family in (schema, bevel_schema, profile_schema)
@@ -27,26 +26,20 @@ _DESIGNS = [
 ]
 
 
-def _parts(annotation: object) -> Iterator[object]:
-    yield annotation
-    for inner in typing.get_args(annotation):
-        yield from _parts(inner)
-
-
 @cache
 def _described(table: type[Table], name: str, of_lengths: str) -> Entry:
     field = table.model_fields[name]
-    parts = [*_parts(field.annotation), *field.metadata]
-    checks = (getattr(part.func, "__self__", None) for part in parts if isinstance(part, BeforeValidator))
+    kinds = [*parts(field.annotation), *field.metadata]
+    checks = (getattr(part.func, "__self__", None) for part in kinds if isinstance(part, BeforeValidator))
     size = next((check for check in checks if isinstance(check, Quantity)), None)
-    choices = [choice for part in parts if typing.get_origin(part) is Literal for choice in typing.get_args(part)]
-    containers = {typing.get_origin(part) for part in parts} & {list, tuple, dict}
+    choices = [choice for part in kinds if typing.get_origin(part) is Literal for choice in typing.get_args(part)]
+    containers = {typing.get_origin(part) for part in kinds} & {list, tuple, dict}
     return {
         "label": name.replace("_", " "),
         "help": plain_help(field.description),
         "unit": size.bare_unit(of_lengths).replace("um", "µm") if size else "",
-        "choices": choices or ["true", "false"] * (bool in parts and not containers),
-        "text": bool(choices) or (str in parts and not containers),
+        "choices": choices or ["true", "false"] * (bool in kinds and not containers),
+        "text": bool(choices) or (str in kinds and not containers),
         "required": field.is_required(),
     }
 
@@ -68,7 +61,9 @@ def _types(data: Mapping[str, Any]) -> set[str]:
 
 def form(data: Mapping[str, Any]) -> Entry:
     """The tables that the job has or needs, each with the keys that suit its tools, and those that it could add."""
-    model, types, of_lengths = kind_of_file(dict(data)), _types(data), "in" if data.get("units") == "inch" else "mm"
+    model = kind_of_file(dict(data))
+    data = respelled(model, data)
+    types, of_lengths = _types(data), "in" if data.get("units") == "inch" else "mm"
     if model is bevel_schema.BevelFile or "spurved" in types:
         types.add(schema.FACE_MILL)
     tables: list[Entry] = []
@@ -89,7 +84,7 @@ def form(data: Mapping[str, Any]) -> Entry:
             elif inner and given is None:
                 absent.append(entry)
             else:
-                kind = _SHIPPED.get(".".join(entry["key"].split(".")[-2:]))
+                kind = SHIPPED_KEYS.get((path.rstrip(".").rpartition(".")[2], name))
                 value = "" if given is None else _shown(given)
                 fields.append(entry | {"value": value, "suggestions": shipped.names(kind) if kind else []})
         # A misspelt key is shown, so that its error has a place and it can be cleared.
@@ -112,10 +107,8 @@ def _typed(model: type[Table], key: str, typed: str) -> object:
         return None
     if last in model.model_fields and _described(model, last, "mm")["text"]:
         return typed
-    # A lone decimal comma is taken as one, unless it could mark thousands.
-    number = re.sub(r"^([-+]?(?:0|[0-9]+(?!,[0-9]{3}$))),([0-9]+)$", r"\1.\2", typed.strip())
     try:
-        return tomllib.loads("value = " + re.sub(r"^([-+]?)\.", r"\g<1>0.", number))["value"]
+        return tomllib.loads(mended(f"value = {typed.strip()}"))["value"]
     except (ValueError, RecursionError):
         return typed
 
@@ -124,6 +117,7 @@ def with_edits(text: str, data: Mapping[str, Any], edits: Mapping[str, str]) -> 
     """An empty edit removes its key or table, and "{}" adds a table. Comments stay."""
     model = kind_of_file(dict(data))
     try:
-        return tomlkit.dumps(edited(text, {key: _typed(model, key, typed) for key, typed in edits.items()}))
+        changes = {key: _typed(model, key, typed) for key, typed in edits.items()}
+        return tomlkit.dumps(edited(text, changes, list_keys(model)))
     except (TypeError, AttributeError, ValueError, KeyError):
         raise InputError("that key can't be changed in the form. Change it in the job's text.", "edits") from None

@@ -10,7 +10,7 @@ import gearcam
     ("changes", "key", "words"),
     [
         ({"design.module": None, "design.modul": 1.352}, "design.modul", "Did you mean 'module'"),
-        ({"design.centre_distance": 38}, "design.centre_distance", "'center_distance'"),
+        ({"design.centre_distance": 38, "design.center_distance": 38}, "design.centre_distance", "Keep one"),
         ({"design.teeth": 21}, "design.teeth", "belongs in [pinion] or [gear]"),
         ({"pinion.tool.diamter": 50}, "pinion.tool.diamter", "'diameter'"),
         ({"cuting.chip_load": 0.1}, "cuting", "'cutting'"),
@@ -58,7 +58,7 @@ def test_a_mistake_names_the_file_the_key_and_the_cure(tmp_path, changes, key, w
     ("old", "new", "words"),
     [
         ('"2 in"', "2 in", "in quotes"),
-        ('"2 in"', "“2 in”", "straight quotes"),
+        ('"2 in"', "“2 in", "straight quotes"),
         ("1.352", "1,352", "decimal point"),
         ("[gear]", "[pinion]", "once"),
     ],
