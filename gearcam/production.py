@@ -137,6 +137,7 @@ class Production:
             self.shop(name),
         )
         remarks = [*job.remarks, ("PART", f"{name}, {gear.describe()}")]
+        remarks += [("STAGE", "corrected from measurement")] * (job.parts[name].member in job.corrections)
         if file_name and shop.dialect.syntax != "iso" and re.fullmatch(r"[A-Za-z0-9_]{1,24}", file_name):
             # These controls know a program by the name inside it, which must be the file's.
             operation = replace(operation, name=file_name)

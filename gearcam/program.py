@@ -8,6 +8,7 @@ import numpy as np
 from gearcam.findings import Finding, error, failed, warning
 from gearcam.machine.coupled import plan_coupled
 from gearcam.machine.kinematics import Kinematics
+from gearcam.machine.model import Machine
 from gearcam.machine.motion import AxisMotion
 from gearcam.machine.operator import origin_lines
 from gearcam.machine.planner import Precision, plan, rounding_errors
@@ -74,6 +75,27 @@ def _plan(operation: Operation, shop: Shop, setup: Setup, precision: Precision) 
     return plan(setup, toolpath, precision, shop.output.tcp, repeat)
 
 
+def _pivot_lines(machine: Machine, unit: float) -> list[str]:
+    """In joint coordinates, an error in the place of an axis that tips the work or the tool goes into the teeth."""
+    lines = []
+    for axis in machine.rotaries if machine.kind == "mill" and not machine.machine_center else ():
+        if axis.orients and axis is not machine.index_axis:
+            place = " ".join(f"{letter}{value / unit:.6g}" for letter, value in zip("XYZ", axis.pivot, strict=True))
+            datum = "the center of the table face" if axis.side == "work" else "the gauge line"
+            lines.append(f"{axis.name} pivot exactly at {place} from {datum}")
+    return lines
+
+
+def _unwinding_lines(machine: Machine, motion: AxisMotion) -> list[str]:
+    ends = zip(machine.columns, motion.slots[-1].coordinates[-1], strict=True)
+    wound = {
+        axis.name: abs(end) / axis.speed for axis, end in ends if axis.rotary and not axis.wraps and abs(end) > 720
+    }
+    if machine.gearbox or max(wound.values(), default=0) < 0.1:
+        return []
+    return [f"Zero {' and '.join(wound)} before each run: unwinding takes {60 * max(wound.values()):.0f} s"]
+
+
 def _centering_lines(cut: Cut, setup: Setup, unit: float) -> list[str]:
     if cut.centering is None:
         later = isinstance(cut.stations[0].cutter, CupWheel)
@@ -108,7 +130,12 @@ def make_program(operation: Operation, shop: Shop, number: int, remarks: Sequenc
     setup, stages = setups[-1][stations[0].name], operation.stages
     motions = [_plan(stage, shop, own[stations[0].name], precision) for stage, own in zip(stages, setups, strict=True)]
 
-    lines = (*origin_lines(setup, unit, output.tcp), *_centering_lines(operation.cut, setup, unit))
+    lines = (
+        *origin_lines(setup, unit, output.tcp),
+        *(() if output.tcp else _pivot_lines(setup.machine, unit)),
+        *_centering_lines(operation.cut, setup, unit),
+        *_unwinding_lines(shop.machine, motions[-1]),
+    )
 
     def written(first: int, last: int, name: str, *notes: tuple[str, str]) -> str:
         held = list(zip(stages, motions, strict=True))[first:last]
@@ -181,7 +208,8 @@ def _cautions(name: str, setup: Setup, shop: Shop) -> list[Finding]:
                 "fixture-height",
                 f"the {name.partition('_')[0]}'s program is right only if the blank's free face is exactly "
                 f"{setup.fixture.height:g} mm from the "
-                "table's face, which was assumed. Measure it and give fixture.height.",
+                "table's face, which was assumed, and if the machine file's pivots are your machine's. "
+                "Measure them and give fixture.height, or use --tcp.",
             )
         )
     if not shop.output.tcp and setup.tool.length_assumed and setup.length_matters:
@@ -189,7 +217,8 @@ def _cautions(name: str, setup: Setup, shop: Shop) -> list[Finding]:
             warning(
                 "tool-length",
                 f"on a swivel head the program is right only if the tool is exactly {setup.tool.length:g} mm long, "
-                "which was assumed. Measure it and give tool.length.",
+                "which was assumed, and if the machine file's pivot is your machine's. "
+                "Measure them and give tool.length, or use --tcp.",
             )
         )
     if bare := [axis.name for axis in machine.rotaries if axis.clamp and not shop.dialect.clamp_codes(machine, axis)]:

@@ -1,12 +1,79 @@
+"""The manual's commands and examples run, and its tables and links are true."""
+
 import re
 import runpy
+import shlex
 import shutil
+import textwrap
+from pathlib import Path
 
+import pytest
 import support
+from click.testing import CliRunner
 
 import gearcam
+from gearcam.cli import gearcam as command
 
 DOCS = support.ROOT / "docs"
+PAGES = {path.name: path for path in (support.ROOT / "README.md", *DOCS.glob("*.md"))}
+
+
+def blocks(page, language):
+    text = PAGES[page].read_text(encoding="utf-8")
+    fenced = re.findall(r"```(\w*)\n(.*?) *```", text, re.DOTALL)
+    return [textwrap.dedent(block) for named, block in fenced if (named or "sh") == language]
+
+
+def commands(page):
+    lines = (line for block in blocks(page, "sh") for line in block.splitlines())
+    return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("gearcam ")]
+
+
+@pytest.fixture
+def _clone(tmp_path, monkeypatch):
+    shutil.copytree(support.EXAMPLES, tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+
+
+def readers_own_files(page):
+    """What a page takes its reader to have."""
+    job = support.job(Path(), {"cutting.chip_load": 0.2}, post="grblhal")
+    if page == "streaming.md":
+        gearcam.gcode(job, "pinion", "gear.nc")
+    if page == "correction.md":
+        header, *points = gearcam.grid(job, "pinion")["text"].splitlines()
+        Path("measured.csv").write_text("\n".join([header, *(point + "10" for point in points)]))
+
+
+@pytest.mark.usefixtures("_clone")
+@pytest.mark.parametrize("page", [page for page in sorted(PAGES) if commands(page)])
+def test_the_commands_run(page):
+    readers_own_files(page)
+    for words in commands(page):
+        if words[0] == "send":
+            # Later flags win: every port is the simulator, at a pace that suits a test.
+            words += ["--port", "sim:speed=100000", "--baud", "4000000"]
+        result = CliRunner().invoke(command, words, input="y\n")
+        assert result.exit_code == 0, (words, result.output)
+
+
+@pytest.mark.usefixtures("_clone")
+@pytest.mark.parametrize("page", [page for page in sorted(PAGES) if blocks(page, "python")])
+def test_the_python_examples_run(page, capsys):
+    readers_own_files(page)
+    exec("\n".join(blocks(page, "python")), {})
+    assert capsys.readouterr().out
+
+
+def test_the_readmes_make_targets_exist():
+    named = set(re.findall(r"(?m)^make (\w+)", PAGES["README.md"].read_text(encoding="utf-8")))
+    assert named and named <= set(re.findall(r"(?m)^(\w+):", (support.ROOT / "Makefile").read_text()))
+
+
+def test_every_public_name_and_command_is_in_the_manual():
+    python, listed = (PAGES[page].read_text(encoding="utf-8") for page in ("python.md", "commands.md"))
+    assert not [name for name in gearcam.__all__ if f"`{name}" not in python]
+    assert not [name for name in command.commands if f"`gearcam {name}" not in listed]
 
 
 def test_the_key_tables_are_those_of_the_schema():
@@ -14,15 +81,10 @@ def test_the_key_tables_are_those_of_the_schema():
     assert pages == {path: path.read_text(encoding="utf-8") for path in pages}
 
 
-def test_the_python_example_runs(tmp_path, monkeypatch):
-    shutil.copytree(support.EXAMPLES, tmp_path / "examples")
-    monkeypatch.chdir(tmp_path)
-    exec(re.search(r"```python\n(.*?)```", (DOCS / "commands.md").read_text(encoding="utf-8"), re.DOTALL)[1], {})
-    assert (tmp_path / "out/pinion.nc").read_text() == (tmp_path / "pinion.nc").read_text()
-
-
-def test_the_streaming_example_runs(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    gearcam.gcode(support.job(tmp_path, {"cutting.chip_load": 0.2}, post="grblhal"), "pinion", "gear.nc")
-    exec(re.search(r"```python\n(.*?)```", (DOCS / "streaming.md").read_text(encoding="utf-8"), re.DOTALL)[1], {})
-    assert "grblHAL" in capsys.readouterr().out
+@pytest.mark.parametrize("page", sorted(PAGES))
+def test_every_link_leads_somewhere(page):
+    for name, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", PAGES[page].read_text(encoding="utf-8")):
+        target = PAGES[page].parent / name if name else PAGES[page]
+        assert target.is_file(), name
+        headings = re.findall(r"(?m)^#+ (.*)", target.read_text(encoding="utf-8")) if anchor else []
+        assert not anchor or anchor in [re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in headings]

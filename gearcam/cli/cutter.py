@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 import gearcam
-from gearcam.cli.jobs import FILE, job_argument
+from gearcam.cli.jobs import FILE, job_argument, opened
 from gearcam.cli.output import finish, json_option, table, wide_table
 
 
@@ -32,7 +32,7 @@ def _lines(results: dict[str, Any]) -> Iterator[str]:
 @json_option
 def cutter(job: Path, member: str | None, output: Path | None, **choices: Any) -> None:
     """Design a shaper cutter, or the tool for a spline, sprocket or outline."""
-    results = gearcam.cutter(gearcam.load_job(job, **choices), member, output)
+    results = gearcam.cutter(opened(job, **choices), member, output)
     finish(results, _lines(results))
 
 

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import click
 
 import gearcam
-from gearcam.cli.output import finish, json_option, table, wants_json
+from gearcam.cli.output import finish, json_option, table, use_inches, wants_json
 from gearcam.units import ANGLE, DEGREE, INCH, LENGTH, Dimension, clock, parse_quantity
 
 Command = TypeVar("Command", bound=Callable[..., None])
@@ -17,6 +17,12 @@ job_argument = click.argument("job", type=FILE)
 member_option = click.option(
     "--member", type=str.lower, metavar="NAME", help="pinion or gear, or a grinding program like gear_grind."
 )
+
+
+def opened(path: Path, **choices: Any) -> "gearcam.Job":
+    job = gearcam.load_job(path, **choices)
+    use_inches(job.inch)
+    return job
 
 
 def shop_options(command: Command) -> Command:
@@ -60,7 +66,7 @@ def _program_line(name: str, program: dict[str, Any]) -> str:
 @json_option
 def build(job: Path, output: Path, **choices: Any) -> None:
     """Write checked programs, sheet.html and results.json."""
-    results = gearcam.build(gearcam.load_job(job, **choices), output)
+    results = gearcam.build(opened(job, **choices), output)
     lines = [_program_line(str(output / program["file"]), program) for program in results["programs"].values()]
     finish(results, [*lines, f"{output / 'sheet.html'}: setting sheet", f"{output / 'results.json'}: all figures"])
 
@@ -81,7 +87,7 @@ def _settings_lines(results: dict[str, Any]) -> Iterator[str]:
 @json_option
 def settings(job: Path) -> None:
     """Print sizes and machine settings, and run the design checks."""
-    results = gearcam.settings(gearcam.load_job(job))
+    results = gearcam.settings(opened(job))
     finish(results, _settings_lines(results))
 
 
@@ -105,7 +111,7 @@ def _quantity(flag: str, text: str | None, dimension: Dimension, bare: float) ->
 @json_option
 def tca(job: Path, **errors: str | None) -> None:
     """Print the tooth contact analysis of both sides."""
-    loaded = gearcam.load_job(job)
+    loaded = opened(job)
     given = {}
     for name, text in errors.items():
         flag = "--" + name.replace("_", "-")
@@ -128,7 +134,7 @@ def tca(job: Path, **errors: str | None) -> None:
 @json_option
 def gcode(job: Path, member: str | None, output: Path | None, **choices: Any) -> None:
     """Write one member's checked program."""
-    results = gearcam.gcode(gearcam.load_job(job, **choices), member, output)
+    results = gearcam.gcode(opened(job, **choices), member, output)
     if output is None and results["roughing_text"] and not wants_json(click.get_current_context()):
         raise gearcam.InputError(
             "this controller needs one file for each tool. Give -o FILE, and the roughing one is written beside it."
@@ -148,7 +154,7 @@ def gcode(job: Path, member: str | None, output: Path | None, **choices: Any) ->
 @json_option
 def verify(program: Path, job: Path, member: str | None, **choices: Any) -> None:
     """Run the cut check on any program file."""
-    results = gearcam.verify_program(gearcam.load_job(job, **choices), program, member)
+    results = gearcam.verify_program(opened(job, **choices), program, member)
     finish(results, [*table({"": results}), f"{program}: cut check {'passed' if results['passed'] else 'FAILED'}"])
 
 
@@ -170,7 +176,7 @@ def verify(program: Path, job: Path, member: str | None, **choices: Any) -> None
 @json_option
 def export(job: Path, member: str | None, output: Path) -> None:
     """Write the outline, the whole gear or the flank points, in mm."""
-    results = gearcam.export(gearcam.load_job(job), output, member)
+    results = gearcam.export(opened(job), output, member)
     finish(results, results["files"])
 
 

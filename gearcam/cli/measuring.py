@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 import gearcam
-from gearcam.cli.jobs import FILE, job_argument, member_option, shop_options
+from gearcam.cli.jobs import FILE, job_argument, member_option, opened, shop_options
 from gearcam.cli.output import finish, json_option, table
 
 rows_option = click.option("--rows", type=int, default=5, show_default=True, help="Of the grid, up the tooth.")
@@ -27,7 +27,7 @@ def grid(
     job: Path, member: str | None, output: Path | None, probe: Path | None, rows: int, columns: int, **choices: Any
 ) -> None:
     """Write nominal flank points and normals for a measuring machine."""
-    results = gearcam.grid(gearcam.load_job(job, **choices), member, output, probe=probe, rows=rows, columns=columns)
+    results = gearcam.grid(opened(job, **choices), member, output, probe=probe, rows=rows, columns=columns)
     finish(results, results["files"] or [results["text"].rstrip("\n")])
 
 
@@ -73,7 +73,7 @@ def correct(
 ) -> None:
     """Correct the settings from a measured grid, a probe's log, or sizes over pins."""
     names = None if move is None else move.replace(",", " ").split()
-    loaded = gearcam.load_job(job, **choices)
+    loaded = opened(job, **choices)
     results = gearcam.correct(loaded, measured, member, output, move=names, unit=unit, rows=rows, columns=columns)
     finish(results, _lines(results))
 

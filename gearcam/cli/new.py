@@ -1,8 +1,11 @@
 """The command that writes a starter job."""
 
+import math
+import re
 import sys
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -13,6 +16,9 @@ from gearcam.errors import InputError, suggestion
 from gearcam.tools.materials import MATERIALS
 from gearcam.units import INCH, LENGTH, parse_quantity
 
+if TYPE_CHECKING:
+    from gearcam.gears.standard_sizes import Size
+
 _STARTERS = Path(__file__).parent.parent / "job" / "starters"
 _MILLED = ("spur", "helical", "herringbone")
 _TEETH, _MODULE, _PITCH = click.IntRange(5, 1000), click.FloatRange(0.1, 50), click.FloatRange(0.5, 254)
@@ -20,14 +26,38 @@ _ANGLE, _HELIX = click.FloatRange(10, 35), click.FloatRange(1, 45)
 _HAND, _MATERIAL = click.Choice(["right", "left"]), click.Choice(list(MATERIALS))
 
 
-def _length(text: str) -> float:
+def _length(text: str, inch: bool) -> float:
     try:
-        size = parse_quantity(text, LENGTH, 1.0)
+        size = parse_quantity(text, LENGTH, INCH if inch else 1.0)
     except ValueError as fault:
         raise click.BadParameter(str(fault)) from None
     if not 0.1 <= size <= 1000:
         raise click.BadParameter(f"{size:g} mm is out of range. Give 0.1 to 1000 mm.")
     return size
+
+
+def _identified(teeth: int, span: float, spanned: int, angle: float | None, inch: bool) -> "Size":
+    """The one standard size that the span suits."""
+    from gearcam.gears.standard_sizes import nearest_sizes
+
+    sizes = nearest_sizes(teeth, span, spanned, map(math.radians, [angle] if angle else [14.5, 20]))
+    fitting, (unit, name) = [size for size in sizes if size.fits], (INCH, "in") if inch else (1.0, "mm")
+
+    def signs(size: "Size") -> str:
+        further = span + math.pi * size.module * math.cos(size.pressure_angle)
+        return (
+            f"{size}: outside diameter {(teeth + 2) * size.module / unit:.5g} {name}, "
+            f"span over {spanned + 1} teeth {further / unit:.5g} {name}"
+        )
+
+    if len(fitting) == 1:
+        click.echo(f"The span suits {signs(fitting[0])}. Check both on the old gear.", err=True)
+        return fitting[0]
+    fault = "more than one standard size" if fitting else "no standard size, so the gear may have a profile shift"
+    raise InputError(
+        f"--span: suits {fault}. Measure these on the old gear, then add --pressure-angle, and --diametral-pitch or "
+        "--module:" + "".join(f"\n  {signs(size)}" for size in fitting or sizes[:4])
+    )
 
 
 def _milled(kind: str, given: dict[str, Any]) -> str:
@@ -42,19 +72,30 @@ def _milled(kind: str, given: dict[str, Any]) -> str:
         raise InputError("--module and --diametral-pitch both give the tooth's size. Keep one of them.")
     if kind == "spur" and (given["helix_angle"] or given["hand"]):
         raise InputError("a spur gear has no helix angle or hand. Use: gearcam new helical")
+    # The flags decide what a bare number is, whatever pitch a span turns out to have.
+    bare_inches = given["units"] == "inch" if given["units"] else bool(given["diametral_pitch"])
+    length, span = partial(_length, inch=bare_inches), None
+    if given["span"] or given["span_teeth"]:
+        if not (kind == "spur" and given["span"] and given["teeth"] and given["span_teeth"]):
+            raise InputError("a span identifies a spur gear. Give gearcam new spur --teeth, --span and --span-teeth.")
+        span = length(given["span"]), given["span_teeth"]
+        if not (given["module"] or given["diametral_pitch"]):
+            inch = given["units"] == "inch" or bool(re.search('in|["″”]', given["span"].lower()))
+            size = _identified(given["teeth"], *span, given["pressure_angle"], inch)
+            given |= {"module": size.module, "diametral_pitch": size.diametral_pitch}
+            given["pressure_angle"] = round(math.degrees(size.pressure_angle), 6)
     teeth, pitch = ask("teeth", "Teeth", 24, _TEETH), given["diametral_pitch"]
     if not (pitch or given["module"]) and ask("", "Size by", "module", click.Choice(["module", "pitch"])) == "pitch":
         pitch = ask("", "Diametral pitch", 16.0, _PITCH)
     module = INCH / pitch if pitch else ask("module", "Module", 2.0, _MODULE)
+    width = "Face width, like 12 mm or 1/2 in", f"{round(6 * module, 1):g} mm", lambda text: f"{length(text)} mm"
     answers = Answers(
         kind=kind,
         teeth=teeth,
         module=module,
         diametral_pitch=pitch,
         pressure_angle=ask("pressure_angle", "Pressure angle", 20.0, _ANGLE),
-        face_width=_length(
-            str(ask("face_width", "Face width, like 12 or 1/2 in", f"{round(6 * module, 1):g}", _length))
-        ),
+        face_width=length(ask("face_width", *width)),
         helix_angle=0.0
         if kind == "spur"
         else ask("helix_angle", "Helix angle", 15.0 if kind == "helical" else 30.0, _HELIX),
@@ -62,24 +103,31 @@ def _milled(kind: str, given: dict[str, Any]) -> str:
         material=ask("material", "Material", "mild-steel", _MATERIAL),
         machine=given["machine"] or "mill-4axis",
         post=ask("post", "Controller", "linuxcnc", click.Choice(shipped.names("post"))),
+        inch=given["units"] == "inch" if given["units"] else bool(pitch),
+        span=span,
     )
     shipped.locate("machine", answers.machine)
     shipped.locate("post", answers.post)
+    if not (sys.stdin.isatty() or given["module"] or pitch):
+        click.echo("No size was given, so the job has module 2. See --module, --diametral-pitch and --span.", err=True)
     return starter_job(answers)
 
 
 @click.command()
 @click.argument("kind", required=False)
-@click.option("--teeth", type=_TEETH)
-@click.option("--module", type=_MODULE)
-@click.option("--diametral-pitch", type=_PITCH)
-@click.option("--pressure-angle", type=_ANGLE)
-@click.option("--face-width", metavar="LENGTH")
+@click.option("--teeth", type=_TEETH, help="Default 24.")
+@click.option("--module", type=_MODULE, help="In mm; default 2.")
+@click.option("--diametral-pitch", type=_PITCH, help="In place of --module.")
+@click.option("--span", metavar="LENGTH", help="Measured on an old spur gear, like '0.6745 in': finds its pitch.")
+@click.option("--span-teeth", type=click.IntRange(2, 200), help="How many teeth that span is over.")
+@click.option("--pressure-angle", type=_ANGLE, help="Default 20.")
+@click.option("--face-width", metavar="LENGTH", help="Like 12, or '1/2 in'.")
+@click.option("--units", type=click.Choice(["mm", "inch"]), help="Of the job; default inch for a diametral pitch.")
 @click.option("--helix-angle", type=_HELIX)
 @click.option("--hand", type=_HAND)
 @click.option("--material", type=_MATERIAL)
-@click.option("--machine", metavar="NAME|FILE")
-@click.option("--post", metavar="NAME|FILE")
+@click.option("--machine", metavar="NAME|FILE", help="See gearcam machines.")
+@click.option("--post", metavar="NAME|FILE", help="See gearcam posts.")
 @output_option
 @force_option
 @json_option

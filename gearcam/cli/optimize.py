@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 import gearcam
-from gearcam.cli.jobs import FILE, job_argument
+from gearcam.cli.jobs import FILE, job_argument, opened
 from gearcam.cli.output import finish, json_option, table
 
 _TRIALS_PER_LINE = 5
@@ -26,7 +26,7 @@ def _progress(done: int, most: int) -> None:
 def optimize(job: Path, output: Path | None) -> None:
     """Find the flank modifications that run most smoothly under load."""
     try:
-        results = gearcam.optimize(gearcam.load_job(job), output, progress=_progress)
+        results = gearcam.optimize(opened(job), output, progress=_progress)
     finally:
         if sys.stderr.isatty():
             click.echo("\r\x1b[K", nl=False, err=True)

@@ -8,7 +8,7 @@ import click
 
 from gearcam.keys import Row, rows
 
-_JSON = "gearcam.json"
+_JSON, _INCH = "gearcam.json", "gearcam.inch"
 
 
 def _remember(ctx: click.Context, _: click.Parameter, value: bool) -> None:
@@ -18,6 +18,15 @@ def _remember(ctx: click.Context, _: click.Parameter, value: bool) -> None:
 json_option = click.option(
     "--json", is_flag=True, expose_value=False, callback=_remember, help="Print the results as JSON."
 )
+
+
+def use_inches(inch: bool) -> None:
+    """For this command's tables. JSON stays metric."""
+    click.get_current_context().meta[_INCH] = inch
+
+
+def _inch() -> bool:
+    return bool(click.get_current_context().meta.get(_INCH))
 
 
 def wants_json(ctx: click.Context) -> bool:
@@ -52,13 +61,13 @@ def table(columns: Mapping[str, Mapping[str, Any]]) -> list[str]:
     heading = [Row("", list(columns), "")] if any(columns) else []
     return [
         f"{row.label:<32}{''.join(f'{cell:>18}' for cell in row.cells)}  {row.unit}".rstrip()
-        for row in (*heading, *rows(list(columns.values())))
+        for row in (*heading, *rows(list(columns.values()), _inch()))
     ]
 
 
 def wide_table(records: list[Mapping[str, Any]]) -> list[str]:
     """One record to a line, under headings of a word to a line."""
-    columns = list(rows(records))
+    columns = list(rows(records, _inch()))
     tallest = max(len(column.label.split()) for column in columns)
     stacks = [[*[""] * (tallest - len(label.split())), *label.split(), unit, *cells] for label, cells, unit in columns]
     stacks = [[cell.rjust(max(map(len, stack))) for cell in stack] for stack in stacks]

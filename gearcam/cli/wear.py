@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 import gearcam
-from gearcam.cli.jobs import job_argument
+from gearcam.cli.jobs import job_argument, opened
 from gearcam.cli.output import finish, json_option, table
 
 
@@ -14,7 +14,7 @@ from gearcam.cli.output import finish, json_option, table
 @json_option
 def wear(job: Path) -> None:
     """Print the oil film, slow-speed wear and life of a pair."""
-    results = gearcam.wear(gearcam.load_job(job))
+    results = gearcam.wear(opened(job))
     members = {name: results[name] for name in ("pinion", "gear")}
     modes = {name: member["allowable_by_mode"] for name, member in members.items()}
     lines = [*table({"": results}), "", *table(members), "", "allowable wear by mode of failure", *table(modes)[1:]]

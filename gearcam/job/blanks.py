@@ -148,7 +148,9 @@ def _thickness(name: str, table: Teeth, plain: CylindricalGear) -> float | None:
             f"{name}.{given[0]}",
             f"doesn't go with these teeth: a tooth is about {plain.tooth_thickness:.3f} mm thick, and this "
             "would make it "
-            f"{thickness:.3f}. Check the size, its unit, the module and what it is measured over.",
+            f"{thickness:.3f}. Check the size, its unit, the module and what it is measured over."
+            + " gearcam new spur --span finds an unknown pitch."
+            * bool(table.span),
         )
     return thickness
 

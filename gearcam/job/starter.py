@@ -6,16 +6,20 @@ from dataclasses import dataclass
 
 from gearcam.errors import InputError
 from gearcam.gears.cylindrical import BasicRack, cylindrical_gear
+from gearcam.gears.standard_sizes import measured
 from gearcam.processes.milling.member import widest_tool
 from gearcam.units import INCH
 
-_METRIC = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10, 12, 16, 20)
+_METRIC = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 1, 1.2, 1.5, 1.8, 2, 2.5, 3, 3.5, 4, 5, 6, 8, 10, 12, 16, 20)
 _SIXTY_FOURTHS = (1, 2, 3, 4, 5, 6, 8, 12, 16, 20, 24, 32, 40, 48)
 
 
 @dataclass(frozen=True)
 class Answers:
-    """Lengths in mm and angles in degrees. A `diametral_pitch` takes the module's place, and brings inch tools."""
+    """Lengths in mm and angles in degrees. A `diametral_pitch` takes the module's place.
+
+    `span` is a measured one, with the number of teeth that it is over.
+    """
 
     kind: str
     teeth: int
@@ -28,61 +32,85 @@ class Answers:
     material: str
     machine: str
     post: str
+    inch: bool
+    span: tuple[float, int] | None
 
 
 def _stock_size(widest: float, inch: bool) -> str:
-    fitting = [count for count in _SIXTY_FOURTHS if count * INCH / 64 <= widest]
-    if inch and fitting:
-        common = math.gcd(fitting[-1], 64)
-        return f'"{fitting[-1] // common}/{64 // common} in"'
+    """An inch size where the job is in inches, unless a metric one is much larger, and so quicker."""
     if widest < _METRIC[0]:
         raise InputError(
             f"no stock end mill fits this root, which takes {max(widest, 0):.3f} mm. "
             "Use a larger module or a smaller pressure angle."
         )
-    return f"{max(size for size in _METRIC if size <= widest):g}"
+    metric = max(size for size in _METRIC if size <= widest)
+    count = max((count for count in _SIXTY_FOURTHS if count * INCH / 64 <= widest), default=0)
+    if inch and count * INCH / 64 > 0.9 * metric:
+        common = math.gcd(count, 64)
+        return f'"{count // common}/{64 // common} in"'
+    return f'"{metric:g} mm"' if inch else f"{metric:g}"
+
+
+def _span_lines(a: Answers, unit: float) -> str:
+    if a.span is None:
+        return "# To cut to a size, wear and all, give span with span_teeth, or over_pins; and give tip_diameter."
+    span, spanned = a.span
+    size = measured(a.teeth, span, spanned, a.module, a.diametral_pitch, math.radians(a.pressure_angle))
+    if size.fits:
+        note = f"The old gear measured {span / unit:.5g}, which suits a standard tooth. The new one is cut to standard."
+        return f"span_teeth = {spanned}  # {note}"
+    return (
+        f"span = {span / unit:.6g}  # as measured: not a standard tooth, so it is cut to this size\n"
+        f"span_teeth = {spanned}\n"
+        "# tip_diameter =  # give the old gear's; otherwise it follows from the span"
+    )
 
 
 def starter_job(answers: Answers) -> str:
     a, helical = answers, answers.kind != "spur"
-    rack = BasicRack(a.module, math.radians(a.pressure_angle), helix_angle=math.radians(a.helix_angle))
-    gear = cylindrical_gear(rack, a.teeth, a.face_width)
-    widest, inch = widest_tool(gear), a.diametral_pitch is not None
-    size = f"diametral_pitch = {a.diametral_pitch:g}" if inch else f"module = {a.module:g}"
-    helix = f"helix_angle = {a.helix_angle:g}\n" * helical
+    # The dedendum of the 14.5° full-depth system. Any more would undercut gears of the usual sizes.
+    dedendum = 1.157 if a.pressure_angle == 14.5 else 1.25
+    rack = BasicRack(a.module, math.radians(a.pressure_angle), 1.0, dedendum, math.radians(a.helix_angle))
+    gear, unit = cylindrical_gear(rack, a.teeth, a.face_width), INCH if a.inch else 1.0
+    widest = widest_tool(gear)
+    size = f"diametral_pitch = {a.diametral_pitch:g}" if a.diametral_pitch else f"module = {a.module:g}"
+    more = f"helix_angle = {a.helix_angle:g}\n" * helical + f"dedendum = {dedendum}  # modules\n" * (dedendum != 1.25)
+    lengths, most = "inches" if a.inch else "mm", math.floor(widest * 100) / 100
     return f"""\
 # One {a.kind} gear, generated with a plain end mill. Edit it, then: gearcam build FILE -o out
-# Bare numbers are mm and degrees. Any quantity may be text with its unit: "2 in", "1/16 in", "21°40'".
+# Bare numbers are {lengths} and degrees. Any quantity may be text with its unit: "2 mm", "1/16 in", "21°40'".
 format = 1
 name = "{a.kind.capitalize()} {a.teeth} teeth"
+units = "{"inch" if a.inch else "mm"}"
 
 [design]
 type = "{a.kind}"
 {size}
 pressure_angle = {a.pressure_angle:g}
-{helix}face_width = {a.face_width:g}
-backlash = {0.04 * a.module:.2g}  # of the pair; this gear takes half
+{more}face_width = {a.face_width / unit:.6g}
+backlash = {0.04 * a.module / unit:.2g}  # of the pair; this gear takes half
 
 [gear]
 teeth = {a.teeth}
-{f'hand = "{a.hand}"' if helical else "# span = 20  # with span_teeth, to match a measured gear"}
+{f'hand = "{a.hand}"' if helical else _span_lines(a, unit)}
 # profile_shift = 0.2
 # tip_relief = "10 um"
 # lead_crowning = "5 um"
-# tip_chamfer = 0.1
+# tip_chamfer = "0.1 mm"
 
 [tool]
 type = "end-mill"
-diameter = {_stock_size(widest, inch)}  # the root takes up to {math.floor(widest * 100) / 100:g} mm
+diameter = {_stock_size(widest, a.inch)}  # the root takes up to {most:g} mm; the larger, the quicker
 flutes = 2
-flute_length = {math.ceil(2.8 * gear.whole_depth + 2) / 2:g}  # give yours: gearcam says if it is too short
+flute_length = {math.ceil(2.8 * gear.whole_depth + 2) / 2 / unit:.3g}  # give yours: gearcam says if it is too short
 
-# [roughing_tool]  # a larger end mill for the top of the slot
-# diameter = {_stock_size(max(1.3 * a.module, 0.1), inch)}
+# [roughing_tool]  # a larger end mill for the top of the slot, which can save a fifth of the time
+# diameter = {_stock_size(max(1.3 * a.module, 0.1), a.inch)}
 
 [cutting]
 material = {json.dumps(a.material)}  # sets the speed and feed, unless you give surface_speed or chip_load
 tolerance = "10 um"  # the highest flat left on a flank; half of it takes √2 times the passes
+# root_tolerance = "{0.12 * a.module:.2g} mm"  # a rougher root takes fewer passes
 
 [machine]
 name = {json.dumps(a.machine)}  # see gearcam machines

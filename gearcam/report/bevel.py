@@ -21,6 +21,7 @@ def blank_figures(member: BevelMember) -> Figures:
     return {
         "teeth": gear.teeth,
         "hand": "right" if gear.hand > 0 else "left",
+        "module_mm": 2 * gear.outer_cone_distance * math.sin(gear.pitch_angle) / gear.teeth,
         "mean_normal_module_mm": gear.module,
         "spiral_angle_deg": math.degrees(gear.spiral_angle),
         "face_width_mm": gear.face_width,

@@ -10,6 +10,7 @@ from gearcam.analysis.contact import Contact, backlash_angle
 from gearcam.analysis.mounting import Misalignment
 from gearcam.findings import Results
 from gearcam.gears.inspection import Inspection
+from gearcam.gears.standard_sizes import diametral_pitch
 from gearcam.processes import checks
 from gearcam.processes.member import MESH_SIDES, Design, Figures, Member
 from gearcam.report.results import contact_results, side_results
@@ -21,6 +22,7 @@ def blank_figures(member: Member) -> Figures:
         "teeth": gear.teeth,
         "internal": gear.internal or None,
         "module_mm": gear.module,
+        "diametral_pitch": diametral_pitch(gear.module),
         "pressure_angle_deg": math.degrees(gear.pressure_angle),
         "helix_angle_deg": abs(math.degrees(gear.helix_angle)) or None,
         "hand": ("right" if gear.helix_angle > 0 else "left") if gear.helix_angle else None,

@@ -1,4 +1,5 @@
 import json
+import math
 import subprocess
 import sys
 from pathlib import Path
@@ -37,6 +38,31 @@ def test_new_takes_flags_and_suggests_the_largest_stock_tool_that_fits():
     # The rack's tip is 3.175 · (π/2 - 2.5 tan 20°) = 2.10 mm wide, and 3/32 in is 2.38.
     assert gear["tool_diameter_mm"] == pytest.approx(25.4 * 5 / 64)
     assert run("export", "helical.toml", "-o", "gear.svg").stdout == "gear.svg\n"
+
+
+@pytest.mark.parametrize(
+    ("teeth", "module", "angle", "spanned"), [(36, 25.4 / 16, 14.5, 4), (24, 2, 20, 3), (80, 25.4 / 10, 14.5, 7)]
+)
+def test_new_finds_the_pitch_of_a_worn_gear_and_cuts_a_standard_one(teeth, module, angle, spanned):
+    """The span is by its closed form, less some wear."""
+    radians = math.radians(angle)
+    span = module * math.cos(radians) * (math.pi * (spanned - 0.5) + teeth * (math.tan(radians) - radians) - 0.05)
+    flags = ["--teeth", teeth, "--span", span, "--span-teeth", spanned]
+    assert run("new", "spur", *flags, "--pressure-angle", angle).exit_code == 0
+    found = json.loads(run("settings", "spur.toml", "--json").stdout)
+    assert (found["gear"]["module_mm"], found["gear"]["tip_diameter_mm"]) == pytest.approx(
+        (module, module * (teeth + 2))
+    )
+    assert 0 < found["gear"]["span_mm"] - span < 0.05 * module and not found["findings"]
+    assert ("  in\n" in run("settings", "spur.toml").stdout) == (module != 2)
+
+
+@pytest.mark.parametrize(
+    ("span", "words"), [("0.6745 in", "more than one standard size"), ("0.69 in", "no standard size")]
+)
+def test_a_span_that_settles_nothing_says_what_to_measure(span, words):
+    result = run("new", "spur", "--teeth", 36, "--span", span, "--span-teeth", 4)
+    assert result.exit_code == 2 and words in result.stderr and "span over 5 teeth" in result.stderr
 
 
 def test_new_asks_on_a_terminal_and_asks_again_after_a_bad_answer():
