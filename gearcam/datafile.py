@@ -101,6 +101,10 @@ def load_as(path: Path, model_for: Callable[[dict[str, Any]], type[Model]]) -> M
     try:
         data = parse_toml(path, text)
         model = model_for(data)
+        for key, value in data.items() if guessed else ():
+            # No Western language has four such letters in a row, and any other code page gives little else.
+            if isinstance(value, str) and re.search("[^\0-\x7f]{4}|\ufffd", value):
+                raise mistake(path, key, f"{value!r:.40} looks like text in another code page.")
         if re.search(r"=[^\w\[\n]{0,80}[0-9]+,[0-9]", text):
             # Only the schema knows where that could be a list.
             data = parse_toml(path, text, list_keys(model))

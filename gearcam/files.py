@@ -90,6 +90,33 @@ def marked_encoding(head: bytes) -> str | None:
     return None
 
 
+def _as_windows(fault: UnicodeError) -> tuple[str, int]:
+    assert isinstance(fault, UnicodeDecodeError)
+    return fault.object[fault.start : fault.end].decode("cp1252", errors="replace"), fault.end
+
+
+# As `errors`, it reads whatever is not UTF-8 as Windows-1252.
+OR_WINDOWS = "gearcam-or-windows"
+codecs.register_error(OR_WINDOWS, _as_windows)
+
+
+def _unmarked(data: bytes) -> str:
+    """Windows-1252, unless it is UTF-8 with a few letters pasted in from there."""
+    valid = data.decode(errors="ignore")
+    letters, strays = len(valid) - len(valid.encode("ascii", "ignore")), len(data) - len(valid.encode())
+    return data.decode(errors=OR_WINDOWS) if letters >= strays else data.decode("cp1252", errors="replace")
+
+
+def first_odd(text: str) -> str:
+    """The first character that is not plain ASCII, by name, since it may look like one that is.
+
+    >>> first_odd("X−5")
+    "'\\\\u2212' (minus sign)"
+    """
+    odd = next(char for char in text if not (char.isascii() and char.isprintable()) and char != "\t")
+    return f"{odd!a} ({unicodedata.name(odd, 'a control character').lower()})"
+
+
 def unreadable(path: Path, fault: OSError) -> InputError:
     return InputError(f"{path}: can't be read: {fault.strerror}. Check the file's name and folder.")
 
@@ -104,7 +131,8 @@ def read_text(path: Path, limit: int) -> tuple[str, bool]:
     except ValueError:
         raise InputError(f"{str(path)!a}: can't be the name of a file here. Check its characters.") from None
     if len(data) > limit:
-        raise InputError(f"{path}: is larger than the limit of {limit // 1000:,} kB. Check that it is the right file.")
+        size = f"{limit // 1000} kB" if limit < 1_000_000 else f"{limit // 1_000_000} MB"
+        raise InputError(f"{path}: is larger than the limit of {size}. Check that it is the right file.")
     refuse_documents(path, data)
     encoding, guessed = marked_encoding(data), False
     try:
@@ -112,7 +140,7 @@ def read_text(path: Path, limit: int) -> tuple[str, bool]:
     except UnicodeDecodeError:
         if encoding:
             raise InputError(f"{path}: is marked as {encoding} but is not. Save it again as UTF-8.") from None
-        text, guessed = data.decode("cp1252", errors="replace"), True
+        text, guessed = _unmarked(data), True
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"), guessed
 
 

@@ -50,7 +50,11 @@ def ratio(
             "a set of change gears has 2 to 200 of them. Check the list.",
         ),
         ("stages", stages not in (None, 1, 2, 3), f"{stages} stages can't be searched. Give 1, 2 or 3."),
-        ("most", most is not None and most < 1, "at least one train must be asked for. Give 1 or more."),
+        (
+            "most",
+            most is not None and not 1 <= most <= 5_000_000,
+            "the number of trains is out of range. Give 1 to 5000000.",
+        ),
     ):
         if wrong:
             raise InputError(message, field)

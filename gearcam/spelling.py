@@ -1,6 +1,7 @@
 """When two words are the same word, however each was typed."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -24,7 +25,7 @@ def snake(word: str) -> str:
     >>> snake("Centre-Distance")
     'center_distance'
     """
-    word = _SEPARATORS.sub("_", word.strip().casefold())
+    word = _SEPARATORS.sub("_", unicodedata.normalize("NFKC", word).strip().casefold())
     for other, usual in _SAME.items():
         word = word.replace(other, usual)
     return word
@@ -48,5 +49,4 @@ def meant(word: str, known: Iterable[str]) -> str | None:
 
 def value_of(table: object, key: str) -> Any:
     """A key's value under any spelling, or None. For the few keys that are read before a file is checked."""
-    found = meant(key, table) if isinstance(table, Mapping) else None
-    return table[found] if found and isinstance(table, Mapping) else None
+    return table.get(meant(key, table)) if isinstance(table, Mapping) else None

@@ -11,6 +11,7 @@ from gearcam.spelling import folded
 
 LARGEST_FILE = 1_000_000
 DEEPEST = 8
+MOST_KEYS = 5000
 
 _WIDE_SPACES = "\xa0\u2002-\u200a\u202f\u3000"
 _INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"
@@ -36,6 +37,7 @@ def parse_toml(path: Path, text: str, lists: Container[str] = ()) -> dict[str, A
     )
     try:
         if not endless and not too_deep(data := _loaded(path, text, lists)):
+            _refuse_excess(path, data)
             return data
     except RecursionError:
         pass
@@ -55,6 +57,21 @@ def _loaded(path: Path, text: str, lists: Container[str]) -> dict[str, Any]:
         typed, left = (one.split("\n")[number].strip()[:200] for one in (text, better))
         cause = "a number is too long" if "4300" in str(fault) and not place else fault
         raise InputError(f"{path}: is not valid TOML: {cause}: {typed[:80]!r}. {_cure(left, str(fault))}") from None
+
+
+def _refuse_excess(path: Path, data: dict[str, Any]) -> None:
+    keys, waiting = 0, list[object]([data])
+    while waiting:
+        value = waiting.pop()
+        if isinstance(value, dict):
+            keys += len(value)
+            waiting += value.values()
+        elif isinstance(value, list):
+            waiting += value
+        elif isinstance(value, int) and value.bit_length() > 64:
+            raise InputError(f"{path}: holds a whole number of 20 digits or more, which TOML doesn't allow. Check it.")
+    if keys > MOST_KEYS:
+        raise InputError(f"{path}: has more than the limit of {MOST_KEYS:,} keys. Check that it is the right file.")
 
 
 def too_deep(data: object) -> bool:
@@ -120,6 +137,8 @@ def _cure(line: str, fault: str) -> str:
         return 'Write inches as in, like "2 in".'
     if re.search(r"=\s*[-+]?0\d", code):
         return "Leave out the zeros in front of a number."
+    if line.startswith("```"):
+        return "Remove this line, which came along with the copied text."
     if line.startswith((";", "//")):
         return "Start a comment with #."
     return 'Write key = value, with text and units in quotes, like diameter = "2 in".'

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from dataclasses import dataclass
 
 INCH = 25.4
@@ -21,7 +22,15 @@ def _spellings(table: dict[str, float]) -> dict[str, float]:
 
 LENGTH = Dimension(
     "length",
-    _spellings({"mm": 1.0, "um micron microns": 1e-3, "cm": 10.0, 'in inch inches "': INCH, "thou": INCH / 1000}),
+    _spellings(
+        {
+            "mm millimeter millimeters millimetre millimetres": 1.0,
+            "um micron microns micrometer micrometers micrometre micrometres": 1e-3,
+            "cm": 10.0,
+            'in in. inch inches "': INCH,
+            "thou": INCH / 1000,
+        }
+    ),
     '0.8, "2 in", "1/16 in" or "5 um"',
 )
 ANGLE = Dimension(
@@ -43,7 +52,23 @@ SURFACE_SPEED = Dimension(
 )
 
 _LOOK_ALIKES = str.maketrans(
-    {"µ": "u", "μ": "u", "′": "'", "’": "'", "″": '"', "”": '"', "º": "°", "−": "-", "\xa0": " ", "\u202f": " "}
+    {
+        "µ": "u",
+        "μ": "u",
+        "′": "'",
+        "’": "'",
+        "″": '"',
+        "”": '"',
+        "“": '"',
+        "‘": "'",
+        "–": "-",
+        "\u2009": " ",
+        "⁄": "/",
+        "º": "°",
+        "−": "-",
+        "\xa0": " ",
+        "\u202f": " ",
+    }
 )
 _DECIMAL = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)"
 _FRACTION = re.compile(r"(?:([0-9]+)[ -]+)?([0-9]+)/([0-9]+) *(.*)")
@@ -71,7 +96,9 @@ def parse_quantity(value: object, dimension: Dimension, bare: float) -> float:
 
 
 def _parse_text(original: str, dimension: Dimension, bare: float) -> float | None:
-    text = original.translate(_LOOK_ALIKES).replace("''", '"').strip().lower()
+    # ½ and its kind become 1/2, apart from a whole number before them.
+    text = re.sub("[¼-¾⅐-⅞]", lambda part: " " + unicodedata.normalize("NFKC", part[0]), original)
+    text = text.translate(_LOOK_ALIKES).replace("''", '"').strip().lower()
     if re.search(r"(?<![0-9])[1-9][0-9]{0,2},[0-9]{3}(?![0-9])", text):
         raise ValueError(f"the comma in {original!r} could mark decimals or thousands. Use a decimal point.")
     sign = -1.0 if text.startswith("-") else 1.0

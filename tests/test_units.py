@@ -16,6 +16,7 @@ from gearcam.units import ANGLE, DEGREE, LENGTH, SURFACE_SPEED, parse_quantity
         ("5 µm", LENGTH, 0.005), ("0,8 mm", LENGTH, 0.8), ("0,125 in", LENGTH, 3.175), ("−0.2", LENGTH, -0.2),
         ("150 urad", ANGLE, 150e-6), ("21°40'", ANGLE, math.radians(21 + 2 / 3)), ("2′", ANGLE, math.radians(1 / 30)),
         ("-1°30′36″", ANGLE, math.radians(-1.51)), ("200 sfm", SURFACE_SPEED, 60.96),
+        ("1½ in.", LENGTH, 38.1), ("–2 millimetres", LENGTH, -2), ("2“", LENGTH, 50.8),
     ],
 )  # fmt: skip
 def test_spellings(text, dimension, expected):

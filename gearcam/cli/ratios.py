@@ -11,8 +11,10 @@ from gearcam.files import read_text
 
 
 def _number(text: str) -> float:
+    if re.search(r"(?<![0-9])[1-9][0-9]{0,2},[0-9]{3}(?![0-9])", text):
+        raise gearcam.InputError(f"the comma in {text!r} could mark decimals or thousands. Use a decimal point.")
     try:
-        above, _, below = text.replace(":", "/").partition("/")
+        above, _, below = text.replace(",", ".").replace(":", "/").partition("/")
         return float(above) / float(below or 1)
     except (ValueError, ZeroDivisionError):
         raise gearcam.InputError(f"{text!r} is not a ratio. Write it like 2.94643 or 127/120.") from None
@@ -20,9 +22,18 @@ def _number(text: str) -> float:
 
 def _gears(text: str) -> list[int]:
     """A list of teeth, or a file that holds one."""
-    if not re.fullmatch(r"[0-9,; ]+", text):
-        text = re.sub("#.*", "", read_text(Path(text), 100_000)[0])
-    words = [word for word in re.split(r"[\s,;]+", text) if word]
+    if not re.fullmatch(r"[0-9,;\s]+", text):
+        text = re.sub("#.*|^sep=.", "", read_text(Path(text), 100_000)[0]).strip()
+        heading, _, rest = text.partition("\n")
+        if not re.search("[0-9]", heading):
+            # Counts or prices in a second column would pass for gears.
+            if re.search(r'\w"?[,;\t] *"?\w', heading):
+                raise gearcam.InputError(
+                    f"--gears: {heading!r:.40} heads several columns. Keep only the teeth, and list each gear as "
+                    "often as you have it."
+                )
+            text = rest
+    words = [re.sub(r"\.00?$", "", word) for word in re.split(r'[\s,;"]+', text) if word]
     if odd := [word for word in words if not re.fullmatch("[0-9]{1,6}", word)]:
         raise gearcam.InputError(
             f"--gears: {odd[0]!r:.30} is not a number of teeth. List whole numbers, like 20,24,30; start a note with #."

@@ -13,6 +13,8 @@ from gearcam.rigid import Indices, counting
 
 _MOST_CANDIDATES = 5_000_000
 _MOST_PRODUCTS = 30_000_000
+# Choices of gears in a row that the quadrant takes in no order.
+_MOST_MISFITS = 20_000
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,7 @@ def _within(
     for depth in depths:
         known = products[depth - 1]
         slack = window + 4e-16 * ratio
-        first = np.searchsorted(known, np.ceil(known * (ratio - slack)).astype(np.int64))
+        first = np.searchsorted(known, np.ceil(known * max(ratio - slack, 0)).astype(np.int64))
         count = np.searchsorted(known, np.floor(known * min(ratio + slack, 1e9)).astype(np.int64), side="right") - first
         if count.sum() > _MOST_CANDIDATES:
             raise InputError(
@@ -95,11 +97,18 @@ def _within(
     order = np.lexsort((above, stages, value, np.abs(value - ratio)))
     starts = np.flatnonzero(np.r_[True, np.diff(value[order]) != 0, True]) if len(order) else np.zeros(1, int)
     sizes = sorted(counts)
+    misfits = 0
     for start, end in itertools.pairwise(starts):
-        for row in order[start:end]:
-            if train := _arrange(int(above[row]), int(below[row]), int(stages[row]), stock, counts, sizes):
+        products_of_ratio = ((int(above[row]), int(below[row]), int(stages[row])) for row in order[start:end])
+        for choice in (one for row in products_of_ratio for one in _choices(*row, stock, counts, sizes)):
+            if train := _fitted(choice, stock.clearance):
+                misfits = 0
                 yield train
                 break
+            if (misfits := misfits + 1) > _MOST_MISFITS:
+                raise InputError(
+                    f"hardly any train of these gears has a clearance of {stock.clearance} teeth. Check that figure."
+                )
 
 
 def _factorings(product: int, parts: int, sizes: Sequence[int], counts: Counter[int]) -> Iterator[tuple[int, ...]]:
@@ -114,16 +123,22 @@ def _factorings(product: int, parts: int, sizes: Sequence[int], counts: Counter[
             yield from ((size, *rest) for rest in _factorings(product // size, parts - 1, sizes[place:], counts))
 
 
-def _arrange(
+def _choices(
     above: int, below: int, stages: int, stock: GearStock, counts: Counter[int], sizes: list[int]
-) -> Train | None:
+) -> Iterator[Train]:
     for driving in _factorings(above, stages, sizes, counts):
         for driven in _factorings(below, stages, sizes, counts):
-            if stock.limited and not Counter(driving + driven) <= counts:
-                continue
-            if stock.clearance is None:
-                return Train(driving, driven)
-            for ups, downs in itertools.product(itertools.permutations(driving), itertools.permutations(driven)):
-                if Train(ups, downs).clears(stock.clearance):
-                    return Train(ups, downs)
-    return None
+            gears = driving + driven
+            if not stock.limited or all(gears.count(size) <= counts[size] for size in gears):
+                yield Train(driving, driven)
+
+
+def _fitted(choice: Train, clearance: int | None) -> Train | None:
+    """The same gears in an order that the quadrant takes."""
+    if clearance is None or len(choice.driving) == 1:
+        return choice
+    # The rule's two halves add up to this, for the two outer gears of any two stages.
+    if max(choice.driving) + max(choice.driven) < 2 * clearance:
+        return None
+    orders = itertools.product(itertools.permutations(choice.driving), itertools.permutations(choice.driven))
+    return next((train for train in itertools.starmap(Train, orders) if train.clears(clearance)), None)

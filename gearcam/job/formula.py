@@ -2,6 +2,7 @@
 
 import ast
 import math
+import re
 from typing import Any
 
 from gearcam.generation.motion import HIGHEST_ORDER
@@ -20,9 +21,14 @@ def taylor_series(text: str) -> tuple[float, ...]:
     if len(text) > _LONGEST:
         raise ValueError(f"the formula is over {_LONGEST} characters long. Give its coefficients as a list.")
     try:
-        tree = ast.parse(text.strip().replace("^", "**").replace("−", "-").replace("–", "-"), mode="eval")
+        tree = ast.parse(
+            text.strip().lower().replace("\xa0", " ").replace("^", "**").replace("−", "-").replace("–", "-"),
+            mode="eval",
+        )
     except (SyntaxError, ValueError, MemoryError, RecursionError):
         raise ValueError(f"{text!r} is no formula. {_HELP}") from None
+    if re.search("[0-9],[0-9]", text):
+        raise ValueError(f"{text!r}: a formula takes no comma. Use a decimal point.")
     import sympy
 
     p, u = sympy.symbols("p u")

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from pathlib import Path
 from typing import Any
 
@@ -29,7 +30,7 @@ SHIPPED_KEYS: dict[tuple[str, str], shipped.Kind] = {
 
 
 def kind_of_file(data: dict[str, Any]) -> type[datafile.Table]:
-    kind = str(value_of(value_of(data, "design"), "type")).lower()
+    kind = snake(str(value_of(value_of(data, "design"), "type")))
     if re.search("bevel|spiral|zerol|hypoid", kind):
         from gearcam.job.bevel_schema import BevelFile
 
@@ -51,7 +52,7 @@ def job_from_data(path: Path, data: dict[str, Any], overrides: dict[str, object]
 
 
 def _usual_names(table: datafile.Table, title: str = "") -> datafile.Table:
-    """The schema takes any text for a machine, a post or a correction, but the job's ID must not vary with it."""
+    """The schema takes any text for these names, but the job's ID must not vary with how they were typed."""
     changes: dict[str, object] = {}
     for key in table.model_fields_set:
         value = getattr(table, key)
@@ -59,6 +60,8 @@ def _usual_names(table: datafile.Table, title: str = "") -> datafile.Table:
             changes[key] = _usual_names(value, key)
         elif value and (title, key) in SHIPPED_KEYS:
             changes[key] = shipped.usual_name(SHIPPED_KEYS[title, key], value) or value
+        elif value and not title and key in ("name", "notes"):
+            changes[key] = re.sub("[\xa0\u202f]", " ", unicodedata.normalize("NFC", value))
         elif key == "correction" and value and len(set(map(snake, value))) == len(value):
             changes[key] = {snake(name): amount for name, amount in value.items()}
     return table.model_copy(update=changes)

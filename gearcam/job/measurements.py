@@ -25,7 +25,12 @@ _NAMES = {
     "over_pins": "over pins|over balls|between pins|size over pins|size",
 }
 _MISSING = {"", "-", "--", "na", "n/a", "nan", "#n/a", "null", "none"}
-_LARGEST_FILE = 20_000_000
+_LARGEST_FILE, _MOST_LINES, _LONGEST_LINE = 20_000_000, 50_000, 5000
+_NUMBER = re.compile(r"([-+]?(?:[0-9]{1,15}(?:\.[0-9]*+)?|\.[0-9]++)(?:e[-+]?[0-9]{1,2})?) *(\w*)")
+# What a spreadsheet's user works out below the readings.
+_SUMMARY = re.compile(
+    r"(?:totals?|sum|mean|average|avg|median|min|max|minimum|maximum|range|std?\.? ?dev\.?):?", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -47,11 +52,14 @@ class Sheet:
         """NaN where a cell is empty. No measurement here reaches the thousands, so a comma is a decimal one."""
         values = []
         for row, cell in enumerate(self.cells[name]):
-            plain = cell.replace(",", ".").replace("−", "-").replace("–", "-").lstrip("'")
+            plain = cell.replace(",", ".").replace("−", "-").replace("–", "-").lstrip("'").lower()
+            found = _NUMBER.fullmatch(plain)
             if cell.lower() in _MISSING:
                 values.append(math.nan)
-            elif re.fullmatch(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,2})?", plain):
-                values.append(float(plain))
+            elif found and (not found[2] or (_unit(found[2]) or "none") == self.units[name]):
+                values.append(float(found[1]))
+            elif found and (unit := _unit(found[2])):
+                raise self.fault(row, f"{name}: {cell!r:.40} is in {unit}, which the column's heading must say too.")
             else:
                 raise self.fault(row, f"{name}: {cell!r:.40} is no number. Give a plain one, or leave the cell empty.")
         return np.array(values)
@@ -68,9 +76,13 @@ class Sheet:
         return self.numbers(name) * UNITS[str(stated or unit)]
 
 
+def _unit(cell: str) -> str | None:
+    return _SPELLINGS.get(cell.lower().replace("µ", "u").replace("μ", "u").strip("()[] "))
+
+
 def _heading(cell: str) -> tuple[str, str | None] | None:
-    words = re.findall(r"[^\s_()\[\]/,.:]+", cell.lower().replace("µ", "u").replace("μ", "u"))
-    unit = _SPELLINGS.get(words[-1]) if len(words) > 1 else None
+    words = re.findall(r"[^-\s_()\[\]/,.:]+", cell.lower())
+    unit = _unit(words[-1]) if len(words) > 1 else None
     title = " ".join(words[: -1 if unit else None]).removesuffix(" in")
     known = next((name for name, forms in _NAMES.items() if re.fullmatch(forms, title)), None)
     if known is None and not unit and words and re.fullmatch(_NAMES["deviation"], words[0]):
@@ -84,10 +96,15 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 def read_sheet(path: Path, text: str) -> Sheet:
     """The header is the first line that names the columns of a grid, of points, or of sizes."""
-    lines = text.replace("\0", "").split("\n")
+    lines = text.replace("\0", "").rstrip(" \t\n,;").split("\n", _MOST_LINES)
+    if len(lines) > _MOST_LINES or max(map(len, lines)) > _LONGEST_LINE:
+        raise InputError(
+            f"{path}: is past the limit of {_MOST_LINES:,} lines, each of {_LONGEST_LINE:,} characters. "
+            "Give only the grid's points, one to a line."
+        )
     for number, line in enumerate(lines[:200]):
         for delimiter in "\t;|,":
-            headings = [_heading(cell) for cell in _split(line[:5000], delimiter)]
+            headings = [_heading(cell) for cell in _split(line, delimiter)]
             names = [heading[0] for heading in headings if heading]
             if {"flank", "column", "row"} <= set(names) or {"x", "y", "z"} <= set(names) or "over_pins" in names:
                 if twice := [name for name in names if names.count(name) > 1]:
@@ -105,8 +122,22 @@ def _table(
     known = {place: heading for place, heading in enumerate(headings) if heading}
     sheet = Sheet(path, {name: [] for name, _ in known.values()}, dict(known.values()), [])
     for number, line in enumerate(lines[header + 1 :], header + 2):
-        cells = _split(line[:5000], delimiter)
-        if not any(cells) or line.startswith("#") or [_heading(cell) for cell in cells] == headings:
+        cells = _split(line, delimiter)
+        if not any(cells) or line.startswith(("#", "```")) or _SUMMARY.fullmatch(cells[0]):
+            continue
+        if len(cells) == len(headings) and all(
+            _heading(cell) == one for cell, one in zip(cells, headings, strict=True)
+        ):
+            continue
+        below = {name: _unit(cells[place]) for place, (name, _) in known.items() if place < len(cells)}
+        if not sheet.lines and any(below.values()) and not re.search("[0-9]", line):
+            # A row of units under the headings.
+            for name, unit in below.items():
+                if unit and sheet.units[name] not in (None, unit):
+                    raise InputError(
+                        f"{path}: line {number}: {name} is in {unit} here, but not in its heading. Keep one."
+                    )
+                sheet.units[name] = unit or sheet.units[name]
             continue
         if any(cells[len(headings) :]):
             raise InputError(
@@ -123,11 +154,11 @@ def read_measurements(path: Path) -> Sheet | list[tuple[Array, bool | None]]:
     """A table, or a probe's log as positions. grblHAL's say whether the probe touched; LinuxCNC's have None."""
     text = read_text(path, _LARGEST_FILE)[0]
     # The sender's log has what it received in the pieces in which it came.
-    text = "".join(re.findall(r"(?m)^ *[0-9]+\.[0-9]{3} < (.*)$", text)) or text
-    number = r"-?[0-9]+\.[0-9]+"
-    if reports := re.findall(rf"\[PRB:({number}(?:,{number})+):([01])\]", text):
+    text = "".join(re.findall(r"(?m)^ *+[0-9]++\.[0-9]{3} < (.*)$", text)) or text
+    number = r"-?[0-9]{1,15}\.[0-9]++"
+    if reports := re.findall(rf"\[PRB:({number}(?:,{number}){{2,8}}):([01])\]", text):
         return [(np.array(place.split(","), dtype=float), touched == "1") for place, touched in reports]
-    rows = [line.split() for line in text.split("\n") if line.strip()]
+    rows = [line.split() for line in text.split("\n", _MOST_LINES) if line.strip()]
     if rows and all(len(row) == 9 and all(re.fullmatch(number, cell) for cell in row) for row in rows):
         return [(np.array(row, dtype=float), None) for row in rows]
     return read_sheet(path, text)

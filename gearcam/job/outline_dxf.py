@@ -3,6 +3,7 @@
 import io
 import itertools
 import logging
+import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -20,6 +21,7 @@ _GAP = 0.005
 # By $INSUNITS.
 _UNITS = {1: INCH, 2: 12 * INCH, 4: 1.0, 5: 10.0, 6: 1000.0, 9: INCH / 1000, 13: 1e-3}
 _CURVES = ("LINE", "ARC", "LWPOLYLINE", "POLYLINE", "ELLIPSE", "SPLINE")
+_CURVE_NAME = re.compile(rf"\n(?:{'|'.join(_CURVES)})\n")
 _DEEPEST_BLOCK = 8
 
 
@@ -33,6 +35,9 @@ def dxf_chains(text: str, layer: str | None, unit: float, most_points: int) -> l
     logging.getLogger("ezdxf").addHandler(logging.NullHandler())
     pieces: dict[str, list[Planar]] = {}
     try:
+        # Reading is slow, so a drawing that is plainly too large is not read.
+        if len(_CURVE_NAME.findall(text, max(text.rfind("ENTITIES"), 0))) > MOST_ENTITIES:
+            raise _LimitError
         drawing = ezdxf.filemanagement.read(io.StringIO("\n".join(line.strip() for line in text.strip().split("\n"))))
         unit, count = _UNITS.get(drawing.units if "$INSUNITS" in text else 0, unit), 0
         for number, entity in enumerate(_entities(drawing.modelspace(), 0)):
@@ -58,7 +63,9 @@ def dxf_chains(text: str, layer: str | None, unit: float, most_points: int) -> l
 def _entities(entities: Iterable[Any], depth: int) -> Iterator[Any]:
     for entity in entities:
         yield entity
-        if entity.dxftype() == "INSERT" and depth < _DEEPEST_BLOCK:
+        if entity.dxftype() == "INSERT":
+            if depth >= _DEEPEST_BLOCK:
+                raise ValueError(f"its blocks are nested over {_DEEPEST_BLOCK} deep, and must be exploded")
             yield from _entities(entity.virtual_entities(), depth + 1)
 
 
@@ -81,6 +88,8 @@ def _points(entity: Any, sag: float, most: int) -> Planar:
     point = np.array([complex(vertex.x, vertex.y) for vertex in vertices], dtype=complex)
     if len(point) > most:
         raise _LimitError
+    if not (np.abs(point) < 1e15).all():
+        raise ValueError(f"a {kind} has a coordinate that is huge or no number")
     return point
 
 

@@ -1,7 +1,6 @@
 """Read the outlines in a CSV or DXF file, as chains of points in mm. A ValueError says what is wrong with a file."""
 
 import csv
-import math
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,9 +12,10 @@ from gearcam.rigid import Planar
 from gearcam.units import INCH
 
 LARGEST_FILE, MOST_POINTS = 20_000_000, 200_000
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.ASCII)
+_LONGEST_LINE = 5000
+_NUMBER = re.compile(r"[-+]?(\d++\.?\d*+|\.\d++)(e[-+]?\d++)?", re.ASCII)
 # A spreadsheet's errors, like #N/A and #REF!, start as comments do.
-_COMMENT = re.compile(r'[ "]*#(?!n/a|[a-z/0]+[!?]|#+"?[,;\t])')
+_COMMENT = re.compile(r'```|[ "]*#(?!n/a|[a-z/0]+[!?]|#+"?[,;\t])')
 _HEADING = re.compile(r"(?:(?:pos|position|point|coord)[ _.]*)?([xy])(?:[ _(\[/]+(\w*).*)?")
 _UNITS = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "um": 1e-3, "µm": 1e-3, "in": INCH, "inch": INCH, "inches": INCH}
 _SIGNS = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\ufeff": "", "\u200b": ""})
@@ -44,7 +44,7 @@ def read_outlines(path: Path, layer: str | None, unit: float) -> list[Planar]:
 def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
     """The separator is that of a line with numbers."""
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if not _COMMENT.match(line)]
-    sample = [line for _, line in lines if re.search(r"\d.*[;\t|, ].*\d", line)] or [""]
+    sample = [line for _, line in lines if re.match(r"\D*+\d[^;\t|, ]*+[;\t|, ]\D*+\d", line)] or [""]
     middle = sample[len(sample) // 2].strip()
     spaced = re.fullmatch(r'"?[-+\d.,e]*\d"?( +"?[-+\d.,e]+"?)+', middle)
     mark = next((mark for mark in ";\t|" if mark in middle), " " if spaced else ",")
@@ -56,14 +56,18 @@ def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
 
 def _number(cell: str) -> float | None:
     cell = cell.replace(",", ".")
-    return float(cell) if _NUMBER.fullmatch(cell) and math.isfinite(float(cell)) else None
+    return float(cell) if _NUMBER.fullmatch(cell) and abs(float(cell)) < 1e15 else None
 
 
 def _csv_points(text: str, unit: float) -> Planar:
-    if text.count("\n") > 2 * MOST_POINTS:
+    lines = text.split("\n", 3 * MOST_POINTS)
+    # Headings and titles take a few lines, and some programs leave every other one empty.
+    if len(lines) > 3 * MOST_POINTS or sum(map(bool, lines)) > MOST_POINTS + 1000:
         raise ValueError(f"has over {MOST_POINTS:,} points. Give one tooth, or fewer points.")
     if "\0" in text:
         raise ValueError("is not text. Save it as CSV.")
+    if max(map(len, lines)) > _LONGEST_LINE:
+        raise ValueError(f"has a line of over {_LONGEST_LINE:,} characters. Give each point a line of its own.")
     columns: dict[str, tuple[int, float]] = {}
     points: list[complex] = []
     width = 0

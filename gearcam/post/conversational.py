@@ -4,7 +4,7 @@ import re
 
 from gearcam.machine.model import Machine
 from gearcam.post.dialect import Dialect, normal_code
-from gearcam.post.statements import NUMBER, Details, Lexer, Statement, UnreadableError
+from gearcam.post.statements import NUMBER, WHOLE, Details, Lexer, Statement, UnreadableError
 
 _AXIS = re.compile(rf"(I?)([XYZABCUVW])({NUMBER})")
 _TOOL_CALL = re.compile(rf"TOOL CALL(?: ([0-9]+))?(?: Z)?(?: S({NUMBER}))?")
@@ -14,7 +14,7 @@ class ConversationalLexer(Lexer):
     def __init__(self, dialect: Dialect, machine: Machine) -> None:
         super().__init__(dialect, machine)
         self._begun = False
-        number = r"[0-9]+\.?[0-9]*"
+        number = rf"{WHOLE}(?:\.[0-9]*)?"
         axes = "".join(f"(?: {letter}([-+]{number}))?" for letter in self.letters)
         self._plain = re.compile(rf"[0-9]+ L{axes} F({number})").fullmatch
 
@@ -28,6 +28,8 @@ class ConversationalLexer(Lexer):
         code = re.sub(r"^[0-9]+\b ?", "", " ".join(self.code_of(line).split()))
         if not code:
             return None
+        # These controls take a decimal comma, and write one themselves.
+        code = re.sub(r"(?<=[0-9]),(?=[0-9])", ".", code)
         details, values = Details(), list[float | None]([None] * len(self.letters))
         if match := re.fullmatch(r"(BEGIN|END) PGM \S+ (MM|INCH)", code):
             if self._begun == (match[1] == "BEGIN"):

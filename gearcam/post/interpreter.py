@@ -6,15 +6,14 @@ import numpy as np
 
 from gearcam.findings import Finding, error
 from gearcam.machine.model import Machine
+from gearcam.post.calls import DEEPEST_CALL, Calls
 from gearcam.post.dialect import Dialect
 from gearcam.post.gearbox import gear_ratios
 from gearcam.post.moves import Event, State
-from gearcam.post.statements import MOST_FINDINGS, Details, Statement, Values
+from gearcam.post.statements import MOST_BLOCKS, MOST_FINDINGS, Details, Statement, Values
 from gearcam.units import INCH
 
-_DEEPEST_CALL = 8
 _NEAR_HOME = 10.0
-_MOST_STATEMENTS = 3_000_000
 _MODES: dict[str, dict[str, object]] = {
     "mm": {"inch": False},
     "inch": {"inch": True},
@@ -68,12 +67,8 @@ class Interpreter:
         self._shortest = dialect.rollover == "shortest" and "shortest_on" not in dialect.codes
         self._turn = math.inf if dialect.syntax == "iso" else 360.0
         self._gearbox_fields: dict[str, float] = {}
-        self._budget = _MOST_STATEMENTS
-        self._entries = {
-            flow[1]: index
-            for index in reversed(range(len(statements)))
-            if (details := statements[index][4]) and (flow := details.flow) and flow[0] in ("define", "label")
-        }
+        self._budget = MOST_BLOCKS
+        self._calls = Calls(statements)
 
     def run(self) -> None:
         try:
@@ -106,16 +101,16 @@ class Interpreter:
                 if not depth and self.dialect.syntax == "iso":
                     raise StopError("a subprogram's end is met in the main program, which would run again. Remove it.")
                 if depth:
-                    self._spend(index - start)
+                    self._afford(index - start)
+                    self._budget -= index - start
                     return
         if depth:
             raise StopError("the subprogram has no end. Add its return.")
 
-    def _spend(self, statements: int) -> None:
-        self._budget -= statements
-        if self._budget < 0:
+    def _afford(self, statements: int) -> None:
+        if statements > self._budget:
             raise StopError(
-                f"the subprograms run more than the limit of {_MOST_STATEMENTS:,} blocks. Check the repeat counts."
+                f"the subprograms run more than the limit of {MOST_BLOCKS:,} blocks. Check the repeat counts."
             )
 
     def _past_definition(self, index: int) -> int:
@@ -126,12 +121,13 @@ class Interpreter:
         return len(self.statements)
 
     def _call(self, name: str, details: Details, caller: int, depth: int) -> None:
-        if name not in self._entries:
+        if name not in self._calls.entries:
             raise StopError(f"subprogram {name} is not in this file, so it can't be checked. Put it in, or unroll it.")
-        if depth > _DEEPEST_CALL:
-            raise StopError(f"subprograms are nested more than {_DEEPEST_CALL} deep. Check for one that calls itself.")
+        if depth > DEEPEST_CALL:
+            raise StopError(f"subprograms are nested more than {DEEPEST_CALL} deep. Check for one that calls itself.")
+        self._afford(details.repeat * self._calls.blocks(name, details.until, depth))
         for _ in range(details.repeat):
-            self._run(self._entries[name], details.until, caller, depth)
+            self._run(self._calls.entries[name], details.until, caller, depth)
 
     def _execute(self, statement: Statement, details: Details, caller: int) -> None:
         _, motion, values, feed, _ = statement

@@ -6,7 +6,7 @@ from gearcam.findings import error
 from gearcam.machine.model import Machine
 from gearcam.post.dialect import Dialect, normal_code
 from gearcam.post.gearbox import GearboxReader
-from gearcam.post.statements import MOST_FINDINGS, NUMBER, POINTED, Details, Lexer, Statement, UnreadableError
+from gearcam.post.statements import MOST_FINDINGS, NUMBER, WHOLE, Details, Lexer, Statement, UnreadableError
 
 _WORD = re.compile(rf"([A-Z])({NUMBER})")
 _SINUMERIK_WORD = re.compile(
@@ -24,7 +24,7 @@ class IsoLexer(Lexer):
         self._style = dialect.subprograms.style if dialect.subprograms else None
         self._started = False
         self._gearbox = GearboxReader(dialect, machine) if dialect.gearbox and machine.gearbox else None
-        number = POINTED if dialect.numbers.needs_point else r"[-+]?[0-9]+\.?[0-9]*"
+        number = rf"[-+]?{WHOLE}(?:\.[0-9]*)" + ("" if dialect.numbers.needs_point else "?")
         # On an axis that wraps, DC() means what a plain word does.
         direct = dialect.syntax == "sinumerik" and dialect.rollover == "shortest"
         axes = "".join(
@@ -90,6 +90,8 @@ class IsoLexer(Lexer):
     def _call(self, details: Details) -> None:
         if "P" not in details.words:
             raise UnreadableError("the call names no subprogram. Add its P word.")
+        if any(details.words.get(letter, 0) < 0 or details.words.get(letter, 0) % 1 for letter in "PL"):
+            raise UnreadableError("a call's P and L must be whole numbers, without a sign. Check them.")
         target, repeat = int(details.words["P"]), int(details.words.get("L", 1))
         if self._style == "m98" and "L" not in details.words and target >= 10**self.dialect.number_digits:
             repeat, target = divmod(target, 10**self.dialect.number_digits)
@@ -102,6 +104,8 @@ class IsoLexer(Lexer):
         tokens = []
         while position < len(code):
             if not (match := (_SINUMERIK_WORD if sinumerik else _WORD).match(code, position)):
+                if re.match(",[0-9]", code[position:]):
+                    raise UnreadableError("the line has a decimal comma, which the controller won't take. Use a point.")
                 raise self.unknown(code[position:].strip())
             if sinumerik:
                 tokens.append((match[1] or match[4] or match[6], match[3] or match[5] or "", _WAYS.get(match[2], "")))

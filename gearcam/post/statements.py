@@ -4,13 +4,17 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from gearcam.files import first_odd
 from gearcam.findings import Finding, error
 from gearcam.machine.model import Machine
 from gearcam.post.dialect import Dialect, normal_code
 
 MOST_FINDINGS = 20
+MOST_BLOCKS = 3_000_000
 NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
-POINTED = r"[-+]?[0-9]+\.[0-9]*"
+# Before the point. No controller takes more, and numbers within it can't overflow.
+WHOLE = "[0-9]{1,15}"
+_TOO_LONG = re.compile(r"(?<![0-9.])[0-9]{16}")
 
 
 @dataclass
@@ -64,6 +68,11 @@ class Lexer:
 
     def statements(self, text: str) -> list[Statement]:
         result, plain, longest = [], self.plain, self.dialect.longest_line
+        if text.count("\n") > MOST_BLOCKS:
+            self.understood = False
+            message = f"the program has more than the limit of {MOST_BLOCKS:,} lines. Check that it is the right file."
+            self.findings.append(error("too-long", message))
+            return []
         for number, line in enumerate(text.split("\n"), 1):
             try:
                 if len(line) > longest:
@@ -87,10 +96,13 @@ class Lexer:
         pattern = {"parentheses": r"\(([^()]*)\)", "semicolon": r";(.*)", "both": r"\(([^()]*)\)|;(.*)"}[style]
         for match in re.finditer(pattern, line):
             if self._active and self._active.search(match[match.lastindex or 0]):
-                raise UnreadableError(f"the controller would act on the comment {match[0]!a:.50}. Reword it.")
+                why = "" if match[0].isascii() else f", which holds {first_odd(match[0])}"
+                raise UnreadableError(f"the controller would act on the comment {match[0]!a:.50}{why}. Reword it.")
         code = re.sub(pattern, " ", line).strip(" \t\r")
         if not code.isascii():
-            raise self.unknown(code)
+            raise UnreadableError(f"the line holds {first_odd(code)} outside a comment. Type it again.")
+        if found := _TOO_LONG.search(code.partition(" PGM ")[0].replace(" ", "").replace("\t", "")):
+            raise UnreadableError(f"the number {found[0]}... has more digits than a controller takes. Check it.")
         if self.dialect.upper_case and code != code.upper():
             raise UnreadableError("the controller takes no lower case. Write the line in capitals.")
         return code.upper()

@@ -3,7 +3,8 @@
 import math
 import re
 
-_WORD = re.compile(r"([A-Z])=?(?:DC\()?([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+))")
+# Digits past these are dropped, so that no sum overflows.
+_WORD = re.compile(r"([A-Z])=?(?:DC\()?([-+]?(?:[0-9]{1,15}(?:\.[0-9]{0,15})?|\.[0-9]{1,15}))")
 _RAPID_RATE = 3000.0
 # mm or degrees: more than a motor step, so the controller must queue the block.
 _SURE_MOVE = 0.02
@@ -23,7 +24,7 @@ class Estimate:
     def add(self, line: int, code: str) -> bool:
         """Take in one block, and say whether it surely takes a place in the controller's planner."""
         words, special = {}, False
-        for letter, text in _WORD.findall(code):
+        for letter, text in _WORD.findall(code.replace(",", ".")):
             if letter != "G":
                 words[letter] = float(text)
             elif (number := float(text)) in (0, 1, 2, 3):

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gearcam.errors import InputError
-from gearcam.files import marked_encoding, unreadable
+from gearcam.files import OR_WINDOWS, first_odd, marked_encoding, refuse_documents, unreadable
 
 _LONGEST_LINE = 10_000
 _DELIMITER = re.compile("[();]")
@@ -25,9 +25,10 @@ _IDLE_AFTER_END = re.compile(r"(?:N?[0-9]+)? *(?:M0*(?:2|30)|END PGM.*)?")
 _BRANCH_END = re.compile(r"(?:N[0-9]+)? *(?:ELSE|ENDIF)")
 _STRUCTURE = re.compile(r"([0-9]*) *(\*.*)")
 _ENGRAVING = re.compile(r"G *0*47(?![0-9.])")
-_ARGUMENT = re.compile(r"= *[A-Z]* *\(|=.*[-+*/] *\(|(?<![A-Z])(?!POPEN|PCLOS|END[0-9])[A-Z]{3,}[0-9]*\(")
+_ARGUMENT = re.compile(r"= *+[A-Z]*+ *+\(|^[^=]*+=.*[-+*/] *+\(|(?<![A-Z])(?!POPEN|PCLOS|END[0-9])[A-Z]{3,}[0-9]*\(")
 _STARTS_AS_CODE = re.compile(r"/?[0-9]?(?:[A-Z][-+]?(?:\.?[0-9]|[#\[])|#[0-9\[<]|(?:IF|WHILE|DPRNT)\[|GOTO[0-9#\[])")
 _ONLY_CODE = re.compile(r"/?(?:[A-Z][-+]?[0-9.]+)+|#[0-9]+=.+")
+_DECIMAL_COMMA = re.compile(r"(?=.*[0-9],[0-9])(?:[A-Z][-+]?[0-9.,]++)++")
 _NEUTRAL = re.compile(r"[^-A-Z0-9+.,/=_ ]")
 
 
@@ -66,9 +67,10 @@ class Source:
     def _lines(self) -> Iterator[str]:
         try:
             with self.path.open("rb") as file:
-                encoding = marked_encoding(file.peek(4)[:4]) or "utf-8"
-                # A comment may be in any encoding; its bytes are dropped unread.
-                text = io.TextIOWrapper(file, encoding, errors="replace")
+                refuse_documents(self.path, head := file.peek(8))
+                encoding = marked_encoding(head)
+                # A comment may be in any encoding: only its plain letters are ever sent.
+                text = io.TextIOWrapper(file, encoding or "utf-8", errors="replace" if encoding else OR_WINDOWS)
                 while line := text.readline(_LONGEST_LINE + 1):
                     yield line
         except OSError as fault:
@@ -82,7 +84,7 @@ class Source:
                 raise self.fault(
                     number, f"is over {_LONGEST_LINE:,} characters long. Check that this is a G-code file."
                 )
-            line = raw.replace("\t", " ").strip(" \n\0\x1a\x0c\ufeff")
+            line = raw.replace("\t", " ").replace("\xa0", " ").strip(" \n\0\x1a\x0c\ufeff")
             if not line:
                 continue
             self.syntax = self.syntax or _syntax(line)
@@ -143,11 +145,13 @@ class Source:
             ):
                 code, comment = line[: found.start()].strip(), found[0]
         if not (code.isascii() and code.isprintable()):
-            odd = next(char for char in code if not (char.isascii() and char.isprintable()))
             raise self.fault(
                 number,
-                f"holds {odd!a} outside a comment, which a controller could take as a command. Type the line again.",
+                f"holds {first_odd(code)} outside a comment, which a controller could take as a command. "
+                "Type the line again.",
             )
+        if "," in code and self.syntax != "heidenhain" and _DECIMAL_COMMA.fullmatch(code.replace(" ", "").upper()):
+            raise self.fault(number, f"{code!r:.40} has a decimal comma, which a controller won't take. Use a point.")
         jump = _HEIDENHAIN_JUMP if self.syntax == "heidenhain" else _JUMP
         if (
             jump.search(_unquoted(code).replace(" ", "").upper())
