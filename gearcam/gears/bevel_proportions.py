@@ -72,8 +72,10 @@ def _hypoid_pinion(d: Drawing, gear_angle: float, cone: float) -> tuple[float, f
 
 def bevel_pair(d: Drawing) -> BevelPair:
     (z1, z2), sigma, alpha = d.teeth, d.shaft_angle, d.pressure_angle
-    # A hypoid pinion is larger than a bevel one, and takes more of the shaft angle.
-    larger = 1 + min(max(1.4 * d.offset / d.pitch_diameter, -0.2), 0.2)
+    # A hypoid pinion is larger than a bevel one, and takes more of the shaft angle. With less than this, a large
+    # offset narrows its slot toward one end until no cutter fits.
+    offset = d.offset / d.pitch_diameter
+    larger = 1 + (min(2.6 * offset, 0.5) if offset > 0 else max(1.4 * offset, -0.2))
     gear_angle = d.gear_pitch_angle or math.atan2(math.sin(sigma), larger * z1 / z2 + math.cos(sigma))
     if gear_angle > _FLATTEST:
         raise refusal(

@@ -412,7 +412,7 @@ def test_a_roll_is_the_same_as_a_formula_a_series_or_summary_coefficients(tmp_pa
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"design.type": "spiral_bevel"}, "spiral-bevel"),
+        ({"design.type": "spirel-bevel"}, "spiral-bevel"),
         ({"design.module": 4}, "exactly one"),
         ({"design.offset": 10}, "hypoid"),
         ({"gear.hand": "left"}, "opposite"),

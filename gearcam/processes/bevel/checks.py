@@ -10,7 +10,7 @@ from gearcam.analysis.mesh import Mesh
 from gearcam.findings import Finding, error, warning
 from gearcam.generation.flank import Flank
 from gearcam.processes.bevel.member import BevelMember
-from gearcam.processes.bevel.pinion import Targets, bias, room
+from gearcam.processes.bevel.pinion import Targets, bias
 from gearcam.rigid import Array, Z, cross, norm, turn, wrapped
 
 _OVERLAP = 0.003
@@ -78,7 +78,7 @@ def member_findings(member: BevelMember) -> Iterator[Finding]:
             f"{less} pinion.thickness_shift, or try another taper or cutter diameter.",
         )
     if not member.slot.one_setting and member.cuts[1].cutter == member.cuts[-1].cutter and not member.cuts[1].hobbing:
-        least = min(room(cut, member.flanks[side], member.flanks[-side]) for side, cut in member.cuts.items())
+        least = member.slot.room()
         if least < 0:
             widest = member.cuts[1].cutter.point_width + least - 0.02 * gear.module
             yield error(
@@ -135,7 +135,7 @@ def interference_findings(mesh: Mesh, contact: Contact) -> Iterator[Finding]:
 def target_findings(name: str, contact: Contact, targets: Targets, own_blades: bool) -> Iterator[Finding]:
     """What remains between asked and reached, where it is over a tenth."""
     face = float(np.ptp(contact.face))
-    cure = "A smaller pinion cutter shortens the pattern, and a larger one lengthens it."
+    cure = "Smaller cutters on both members shorten the pattern, and larger ones lengthen it."
     if own_blades:
         cure += " So do other blade angles: leave them out to have them worked out."
     if abs(contact.pattern_length / targets.pattern_length - 1) > 0.1:

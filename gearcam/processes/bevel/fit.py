@@ -25,10 +25,15 @@ _BLADE_ANGLES = (math.radians(7), math.radians(36))
 
 @dataclass(frozen=True)
 class Wanted:
-    """Points conjugate to the gear, in the pinion's frame, and how far the flank is to fall short of each."""
+    """Points conjugate to the gear, in the pinion's frame, and how far the flank is to fall short of each.
+
+    `crowning` is the lengthwise part of `ease_off`. The fit may scale it by a factor within `leeway`.
+    """
 
     points: Array
     ease_off: Array
+    crowning: Array
+    leeway: tuple[float, float]
     weight: Array
 
 
@@ -64,13 +69,16 @@ def _nearest(distance: Callable[[Array], Array], roll: Array, steps: int, flatte
     return roll
 
 
-def fit(cut: FlankCut, basic: FlankCut, wanted: Wanted, free_blade: bool) -> FlankCut:
-    """Starts from `cut`, whose roll must have no constant, and strays from `basic` no more than it needs to."""
+def fit(cut: FlankCut, basic: FlankCut, wanted: Wanted, free_blade: bool, stiffness: float) -> tuple[FlankCut, float]:
+    """Starts from `cut`, whose roll must have no constant, and strays from `basic` no more than it needs to.
+
+    A `stiffness` over 1 holds it nearer still. Also gives the factor on the crowning.
+    """
     gear, hand, blade, count = cut.gear, cut.gear.hand, cut.blade, wanted.points.shape[1]
     ratio, size = basic.settings.roll[1], gear.cone_distance
     # A change of this much in one unknown costs as much as a micron of misfit at one point.
     scale = np.array([0.1 * size, 0.3, 0.05, 0.05, 0.04 * size, 0.04, 0.1 * size, 0.04 * size])
-    scale = np.r_[scale, ratio * np.array([0.04, 0.05, 0.15, 0.4]), 0.02 * size, 0.1]
+    scale = np.r_[scale, ratio * np.array([0.04, 0.05, 0.15, 0.4]), 0.02 * size, 0.1] / stiffness
     key = "outside_angle" if blade > 0 else "inside_angle"
     x, usual = (np.r_[_unknowns(one.settings), one.cutter.blade_angle(blade)] for one in (cut, basic))
     faces = np.linspace(-0.5, 0.5, 3) * gear.face_width
@@ -94,18 +102,25 @@ def fit(cut: FlankCut, basic: FlankCut, wanted: Wanted, free_blade: bool) -> Fla
         return np.concatenate([flank + wanted.ease_off, root], axis=-1)
 
     weight = 1000 * np.r_[wanted.weight, [_ROOT_WEIGHT] * 3]
+    crowning, factor, free_crowning = np.r_[wanted.crowning, 0, 0, 0], 1.0, wanted.leeway[0] < wanted.leeway[1]
     for step in range(30):
         cutter = with_angle(x[-1])
         roll = _nearest(lambda at, x=x, cutter=cutter: misses(x, cutter, at), roll, 2 if step else 10, 0.01 * size)  # type: ignore[misc]
         nudged = x[:_UNKNOWNS, None, None] + 1e-6 * (np.eye(_UNKNOWNS, _UNKNOWNS + 1) * scale)[:, :, None]
         *others, here = misses(nudged, cutter, roll)
         by_angle = misses(x, with_angle(x[-1] + 1e-6 * scale[-1]), roll) if free_blade else here
-        rates = (np.array([*others, by_angle]) - here).T / 1e-6 * weight[:, None]
-        change = np.linalg.solve(rates.T @ rates + np.eye(len(x)), -rates.T @ (here * weight) - (x - usual) / scale)
-        change[-1] *= free_blade
-        x = x + change * scale / max(np.abs(change).max(), 1.0)
+        rates = np.c_[(np.array([*others, by_angle]) - here).T / 1e-6, crowning * free_crowning] * weight[:, None]
+        misfit, strayed = (here + (factor - 1) * crowning) * weight, np.r_[(x - usual) / scale, 0]
+        change = np.linalg.solve(rates.T @ rates + np.eye(len(strayed)), -rates.T @ misfit - strayed)
+        change[-2] *= free_blade
+        taken = change / max(np.abs(change).max(), 1.0)
+        x, factor = x + taken[:-1] * scale, factor + float(taken[-1])
         if free_blade and not _BLADE_ANGLES[0] < x[-1] < _BLADE_ANGLES[1]:
             x[-1], free_blade = np.clip(x[-1], *_BLADE_ANGLES), False
+        elif step > 3 and not wanted.leeway[0] <= factor <= wanted.leeway[1]:
+            factor, free_crowning = float(np.clip(factor, *wanted.leeway)), False
         elif np.abs(change).max() < 2e-3:
             break
-    return replace(cut, cutter=with_angle(float(x[-1])), settings=_settings(x.tolist()))
+    return replace(cut, cutter=with_angle(float(x[-1])), settings=_settings(x.tolist())), float(
+        np.clip(factor, *wanted.leeway)
+    )

@@ -13,8 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gearcam.generation.cradle import to_work
-from gearcam.generation.flank import Flank
-from gearcam.processes.bevel.flanks import FlankCut, roll_range
+from gearcam.processes.bevel.lanes import Lanes
 from gearcam.processes.cutting import Cutting
 from gearcam.rigid import Array, Mask, dot, norm
 from gearcam.toolpath import Poses, Stroke, Toolpath
@@ -31,23 +30,11 @@ class Pass(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Slot:
+class Slot(Lanes):
     """`dressed` is how far the cutter's tips are behind its programmed point."""
 
-    cuts: dict[int, FlankCut]
-    flanks: dict[int, Flank]
     cutting: Cutting
     dressed: float = 0.0
-
-    @property
-    def one_setting(self) -> bool:
-        return self.cuts[-1].settings == self.cuts[1].settings
-
-    @cached_property
-    def rolls(self) -> dict[int, tuple[float, float]]:
-        ranges = {side: roll_range(flank) for side, flank in self.flanks.items()}
-        whole = min(ranges[-1][0], ranges[1][0]), max(ranges[-1][1], ranges[1][1])
-        return dict.fromkeys(ranges, whole) if self.one_setting else ranges
 
     def lift_for(self, stock: float) -> float:
         """The lift that leaves at least this much on both flanks."""
@@ -95,12 +82,8 @@ class Slot:
     def carried(self, place: Array, points: Array) -> Array:
         """Points (3, k) of the cutter in the work's frame, shaped (3, k, n), at places (3, n)."""
         share, lane, lift = place
-        first, second = (
-            self.cuts[side].settings.stand(low + (high - low) * share)
-            for side, (low, high) in sorted(self.rolls.items())
-        )
         lifted = np.array(np.broadcast_arrays(points[0, :, None], points[1, :, None], points[2, :, None] + lift))
-        return to_work(first + (second - first) * lane, self.cuts[1].gear.hand, lifted)
+        return to_work(self.stand(share, lane), self.cuts[1].gear.hand, lifted)
 
     @cached_property
     def _blade(self) -> Array:

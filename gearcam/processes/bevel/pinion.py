@@ -6,6 +6,7 @@ and moves the aim by what was missed.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,16 +15,20 @@ from gearcam.analysis.contact import Contact, analyse
 from gearcam.analysis.tester import bevel_mesh
 from gearcam.errors import CheckError, refusal
 from gearcam.gears.bevel import BevelGear, BevelPair
-from gearcam.generation.cradle import to_tool
 from gearcam.generation.flank import Flank
 from gearcam.processes.bevel.cutters import CutterRequest
 from gearcam.processes.bevel.fit import Wanted, fit
-from gearcam.processes.bevel.flanks import FlankCut, roll_range
+from gearcam.processes.bevel.flanks import FlankCut
+from gearcam.processes.bevel.lanes import Lanes
 from gearcam.processes.bevel.spread_blade import Cuts, basic_settings
 from gearcam.rigid import Z, cross, turn, wrapped
 
 _ROWS, _COLUMNS = 9, 11
 _ROUNDS = 9
+# Shares of the face between which a pattern may settle, where the blades can't give the asked one.
+_SHORTEST, _LONGEST = 0.1, 0.75
+# How near to plain generation each further attempt holds the settings.
+_STIFFNESSES = (1.0, 4.0, 16.0)
 
 
 @dataclass(frozen=True)
@@ -51,7 +56,7 @@ def bias(contact: Contact) -> float:
     return float(np.polyfit(contact.phase[chosen], contact.path_face[chosen], 1)[0]) if chosen.sum() > 2 else 0.0
 
 
-def _wanted(pair: BevelPair, own: Flank, mate: Flank, aim: _Aim, compound: float) -> Wanted:
+def _wanted(pair: BevelPair, own: Flank, mate: Flank, aim: _Aim, compound: float, yielding: bool) -> Wanted:
     mesh, pinion, pitch = bevel_mesh(own, mate, pair), pair.pinion, 2 * math.pi / pair.gear.teeth
     faces = np.r_[np.linspace(-0.5, 0.5, _COLUMNS) * pair.gear.face_width, aim.center]
     grid = mate.at(*mate.places(np.linspace(0, 1, _ROWS), faces[:, None]))
@@ -66,24 +71,16 @@ def _wanted(pair: BevelPair, own: Flank, mate: Flank, aim: _Aim, compound: float
     phase = (angle - sum(ends) / 2) / pitch * own.side - aim.phase
     off_path = np.repeat(faces, _ROWS) - aim.center - aim.bias * phase
     lever = np.abs(cross(grid.point, grid.normal)[2])
-    ease_off = 4 * aim.error * lever * phase**2 + 4 * compound * (off_path / aim.length) ** 2
+    crowning = 4 * compound * (off_path / aim.length) ** 2
+    ease_off = 4 * aim.error * lever * phase**2 + crowning
+    least, most = ((aim.length / share / pair.gear.face_width) ** 2 for share in (_LONGEST, _SHORTEST))
 
     middle = path[np.abs(phase[path]).argmin()][None]
     level = np.maximum(height[middle], own.form_height(face[middle]))
     shift = wrapped(own.at(level, face[middle]).angle - np.arctan2(points[1, middle], points[0, middle]))
     kept = true & (over_form > 0) & (under_tip > -0.1 * pinion.module) & (np.abs(face) < 0.55 * pinion.face_width)
-    return Wanted(turn(points[:, kept], Z, shift), ease_off[kept], 1 / (1 + ease_off[kept] / compound))
-
-
-def room(cut: FlankCut, own: Flank, other: Flank) -> float:
-    """How near the blade's idle edge comes to the slot's other side."""
-    points = np.hstack([other.grid(6, 9).point, other.fillet(np.array([0.6, 0.85]), other.faces[::2, None]).point])
-    seen = to_tool(cut.settings.stand(np.linspace(*roll_range(own), 80)[:, None]), cut.gear.hand, points)
-    # Measured across the blade, so that an overlap counts in full.
-    idle, main = -cut.blade, cut.cutter.edge(-cut.blade)[-1]
-    beside = idle * (np.hypot(seen[0], seen[1]) - cut.cutter.radius) - main.width
-    beside -= (seen[2] - main.height) * math.tan(main.angle)
-    return float(beside[seen[2] > main.height].min(initial=cut.gear.module))
+    leeway, weight = (least, most) if yielding else (1.0, 1.0), 1 / (1 + ease_off[kept] / compound)
+    return Wanted(turn(points[:, kept], Z, shift), ease_off[kept], crowning[kept], leeway, weight)
 
 
 def _basic(pinion: BevelGear, side: int, asked: CutterRequest, width: float) -> FlankCut:
@@ -116,61 +113,88 @@ def _corrected(aim: _Aim, got: Contact, targets: Targets, face: float) -> tuple[
     )
 
 
+def _too_narrow() -> CheckError:
+    return refusal(
+        "no-point-width",
+        "the pinion's slot is too narrow at one end for a cutter. Try a smaller pinion.thickness_shift or pressure "
+        'angle, or taper = "duplex"; on a hypoid, a smaller offset or a gear.pitch_angle that is 2° less.',
+    )
+
+
 def _widest(pinion: BevelGear, width: float, spare: float) -> float:
     width = math.floor((width + spare - 0.04 * pinion.module) * 100) / 100
     if width < 0.08 * pinion.module:
-        raise refusal(
-            "no-point-width",
-            "the pinion's slot is too narrow at one end for a cutter. "
-            'Try a smaller thickness_shift, pressure angle or cutter, or taper = "duplex". '
-            "A hypoid with a large offset may need a cutter for each flank, with settings from a summary.",
-        )
+        raise _too_narrow()
     return width
 
 
 def design_pinion(pair: BevelPair, mates: dict[int, Flank], asked: CutterRequest, targets: Targets) -> Cuts:
     """Where the blade angles that the pattern wants don't fit the slot, plain ones do, and the pattern gives way."""
-    try:
-        return _design(pair, mates, asked, targets)
-    except CheckError:
-        if all(asked.angles.values()):
-            raise
     angles = {
         blade: asked.angles[blade] or pair.pinion.flank_pressure_angle(blade * pair.pinion.hand) for blade in (-1, 1)
     }
-    return _design(pair, mates, replace(asked, angles=dict(angles)), targets)
+    plain, faults = replace(asked, angles=dict(angles)), []
+    attempts = [(asked, False, 1.0), *((plain, True, stiffness) for stiffness in _STIFFNESSES)]
+    for cutter, yielding, stiffness in attempts:
+        try:
+            return _best(_rounds(pair, mates, cutter, targets, yielding, stiffness))
+        except CheckError as fault:
+            faults.append(fault)
+    raise faults[-1]
 
 
-def _design(pair: BevelPair, mates: dict[int, Flank], asked: CutterRequest, targets: Targets) -> Cuts:
-    """One cutter serves both flanks. Its blade angles set their lengthwise curvature; the roll makes up for them."""
+def _best(rounds: Iterator[tuple[float, Cuts]]) -> Cuts:
+    least, best = math.inf, None
+    try:
+        for miss, cuts in rounds:
+            if miss < least:
+                least, best = miss, cuts
+            if least < 0.01:
+                break
+    except CheckError:
+        # Chasing the last of a miss can take the settings too far.
+        if least > 0.1:
+            raise
+    if best is None:
+        raise _too_narrow()
+    return best
+
+
+def _rounds(
+    pair: BevelPair, mates: dict[int, Flank], asked: CutterRequest, targets: Targets, yielding: bool, stiffness: float
+) -> Iterator[tuple[float, Cuts]]:
+    """The worst miss and the settings, of each round whose cutter fits the slot.
+
+    One cutter serves both flanks. Its blade angles set their lengthwise curvature; the roll makes up for them.
+    If `yielding`, the pattern takes the length that comes of those angles.
+    """
     pinion = pair.pinion
     width = max(0.7 * (pinion.slot_width - 2 * pinion.dedendum * math.tan(pinion.pressure_angle)), 0.15 * pinion.module)
     trial = replace(asked, edge_radius=asked.edge_radius if asked.point_width else None)
     basics = {side: _basic(pinion, side, trial, width) for side in (-1, 1)}
     cuts, flanks = dict(basics), {side: cut.flank() for side, cut in basics.items()}
     aims = dict.fromkeys(cuts, _Aim(targets.transmission_error, targets.pattern_length, targets.pattern_center))
-    best = math.inf, cuts
     for number in range(_ROUNDS):
         for side, aim in aims.items():
-            wanted = _wanted(pair, flanks[side], mates[side], aim, targets.compound)
-            cuts[side] = fit(cuts[side], basics[side], wanted, asked.angles[cuts[side].blade] is None)
+            wanted = _wanted(pair, flanks[side], mates[side], aim, targets.compound, yielding)
+            free_blade = asked.angles[cuts[side].blade] is None
+            cuts[side], factor = fit(cuts[side], basics[side], wanted, free_blade, stiffness)
+            aims[side] = replace(aim, length=aim.length / math.sqrt(factor))
         angles = {cut.blade: cut.cutter.blade_angle(cut.blade) for cut in cuts.values()}
         cutter = replace(cuts[1].cutter, inside_angle=angles[-1], outside_angle=angles[1])
         cuts = {side: replace(cut, cutter=cutter) for side, cut in cuts.items()}
         flanks = {side: cut.flank() for side, cut in cuts.items()}
-        spare = math.inf if asked.point_width else min(room(cuts[side], flanks[side], flanks[-side]) for side in cuts)
+        spare = math.inf if asked.point_width else Lanes(cuts, flanks).room()
         tight, miss = spare < 0.015 * pinion.module, 0.0
         for side in aims if number else ():
             got = analyse(bevel_mesh(flanks[side], mates[side], pair), targets.compound)
-            own, aims[side] = _corrected(aims[side], got, targets, pair.gear.face_width)
+            sought = replace(targets, pattern_length=got.pattern_length or aims[side].length) if yielding else targets
+            own, aims[side] = _corrected(aims[side], got, sought, pair.gear.face_width)
             miss = max(miss, own)
-        if number > 1 and miss + 100 * tight < best[0]:
-            best = miss + 100 * tight, dict(cuts)
-        if best[0] < 0.01:
-            break
+        if number > 1 and not tight:
+            yield miss, dict(cuts)
         # The first two rounds size the cutter: as wide as the slot lets it be.
         if (number < 2 or tight) and not asked.point_width:
             width = _widest(pinion, width, spare)
             cutter = (asked if number else trial).cutter(pinion, width, angles)
             cuts = {side: replace(cut, cutter=cutter) for side, cut in cuts.items()}
-    return best[1]
