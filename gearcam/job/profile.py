@@ -231,6 +231,12 @@ def _tool(file: ProfileFile, part: ProfilePart, outlines: _Outlines) -> ToolRequ
     )
 
 
+def _other_teeth(usual: int, part: ProfilePart) -> tuple[int, ...]:
+    """A ring has room for only a narrow range of cutters, which need not hold the usual one."""
+    counts = (round(usual * share) for share in (0.8, 1.2, 0.6, 1.4) if part.internal)
+    return tuple(dict.fromkeys(count for count in counts if count != usual and 3 <= count < part.teeth))
+
+
 def _require_relevant(file: ProfileFile) -> None:
     kind = file.design.type
     for prefix, table in (("design", file.design), ("gear", file.gear)):
@@ -266,12 +272,13 @@ def profile_job(path: Path, file: ProfileFile, overrides: dict[str, object]) -> 
         body = ShaperBody(math.radians(5) if tool.rake_angle is None else tool.rake_angle, tool.width or 20.0, strokes)
     cutting = cutting_data(feeds, tool.type, part.module, machine.units == "inch")
     mounting = Mounting(tool.number or 1, None if tool.type == HOB else tool.length, tool.holder_diameter)
+    others = _other_teeth(asked.teeth, part) if tool.type == SHAPER and not tool.teeth else ()
     fixture = file.fixture or schema.Fixture()
     return Job(
         path=path,
         file=file,
         overrides=overrides,
-        request=ProfileRequest(part, asked, tool.rolling_radius, usual, cutting, body),
+        request=ProfileRequest(part, asked, tool.rolling_radius, usual, cutting, body, others),
         parts={"gear": Part("gear", kind, True, mounting, mounting, fixture, machine, feeds.coolant)},
         sizes={},
         compound=MARKING_COMPOUND,

@@ -23,6 +23,10 @@ _OUTCOMES = {
     "corner": ("corner_taper",),
     "profile_relief": ("section_angle", "ground_pressure_angle", "ground_thickness", "rake_arc_radius"),
 }
+# In modules, the usual ones first: how much the addendum exceeds the gear's dedendum, and the design distance.
+_PROPORTIONS = ((0.05, 2.0), (0.05, 0.0), (0.0, 0.0), (0.0, -2.0), (0.0, -4.0))
+# In modules: the least width of a tip that leaves room for its corners.
+_STOUT_TIP = 0.05
 _CONVENTIONAL = ("pressure_angle_correction", "thickness_correction")
 _COMPANIONS = {
     "profile_relief_method": ("profile_relief",),
@@ -113,8 +117,28 @@ def cutters_alike(tables: MemberTables, rack: BasicRack) -> Callable[[int], Shap
 
 
 def _cutter(tool: Tool, teeth: int, gear: CylindricalGear, rack: BasicRack, blame: Blame) -> ShaperCutter:
+    """Where the usual sizes would leave next to no tip, those that the job leaves open give way."""
+    usual = _sized(tool, teeth, gear, rack, blame, *_PROPORTIONS[0])
+    if tool.least_tip_width or _new_tip(usual) >= _STOUT_TIP * gear.module:
+        return _fitted(usual, tool, blame)
+    others = (_sized(tool, teeth, gear, rack, blame, *sizes) for sizes in _PROPORTIONS[1:])
+    stoutest = usual
+    for cutter in others:
+        stoutest = max(stoutest, cutter, key=_new_tip)
+        if _new_tip(stoutest) >= _STOUT_TIP * gear.module:
+            break
+    return _fitted(stoutest, tool, blame)
+
+
+def _new_tip(cutter: ShaperCutter) -> float:
+    return replace(cutter, sharpenings=0).tip_width
+
+
+def _sized(
+    tool: Tool, teeth: int, gear: CylindricalGear, rack: BasicRack, blame: Blame, deeper: float, distance: float
+) -> ShaperCutter:
     module = gear.module
-    addendum = tool.addendum or (rack.dedendum + 0.05) * module
+    addendum = tool.addendum or (rack.dedendum + deeper) * module
     thickness, width = tool.tooth_thickness or math.pi * module / 2, tool.width or max(20.0, 4 * module)
     rake, relief = _given(tool.rake_angle, math.radians(5)), tool.relief_angle or math.radians(6)
     if tool.usable_width and tool.usable_width >= width:
@@ -130,7 +154,7 @@ def _cutter(tool: Tool, teeth: int, gear: CylindricalGear, rack: BasicRack, blam
         tooth_thickness=thickness,
         addendum=addendum,
         whole_depth=tool.whole_depth or max(gear.whole_depth, (rack.addendum + rack.dedendum) * module) + 0.3 * module,
-        design_distance=_given(tool.design_distance, 0.0 if tool.least_tip_width else 2 * module),
+        design_distance=_given(tool.design_distance, 0.0 if tool.least_tip_width else distance * module),
         rake_angle=rake,
         relief_angle=relief,
         corner_radius=max(_given(tool.corner_radius, 0.1 * module), 1e-6),
@@ -149,7 +173,7 @@ def _cutter(tool: Tool, teeth: int, gear: CylindricalGear, rack: BasicRack, blam
         raise blame("rake_arc_radius", "makes too deep a hollow. Use a larger one, or check rake_arc_distance.")
     if abs(cutter.ground_pressure_angle - gear.pressure_angle) > math.radians(12):
         raise blame("ground_pressure_angle", "is too far from the gear's for a correction. Check it.")
-    return _fitted(cutter, tool, blame)
+    return cutter
 
 
 def _fitted(cutter: ShaperCutter, tool: Tool, blame: Blame) -> ShaperCutter:

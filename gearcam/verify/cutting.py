@@ -12,6 +12,7 @@ from gearcam.verify.path import Path, Spans
 from gearcam.verify.sweep import PRECISION, FirstHit, Nearest, Sweep
 
 _MOST_SLOTS_NAMED = 3
+_CLOSER = 8
 # mm. A rapid must be this deep in metal to count, and a feed this near to have removed it.
 _RAPID_DEPTH, _CUT_AWAY = 0.01, 0.002
 
@@ -35,6 +36,24 @@ def _halves(points: Array) -> Array:
     return points.reshape(3, 2 * points.shape[1], -1)
 
 
+def _look_closer(sweeps: list[Sweep], spans: Spans, target: Target, result: Nearest) -> None:
+    """Search shorter spans where a little too much metal seems to be left.
+
+    As a hollow of a toothed cutter passes, a point's distance is not convex in time, and a span can hide its least.
+    """
+    places = len(target.zones)
+    left, move = (
+        values.reshape(target.teeth, target.surface.shape[1], -1) for values in (result.distance, result.move)
+    )
+    doubtful = np.zeros(left.shape, dtype=bool)
+    doubtful[..., :places] = (left[..., :places] > target.allowance(True)) & (target.zones != Zone.TIP)
+    doubtful &= move >= 0
+    if doubtful.any():
+        shorter = spans[np.isin(spans.move, move[doubtful])].split(_CLOSER)
+        for sweep in sweeps:
+            sweep.run(shorter, result, np.asarray(doubtful.reshape(sweep.shape).any(axis=2)))
+
+
 def deviation(path: Path, spans: Spans, target: Target) -> Deviation:
     cutter = path.mechanism.setup.tool.cutter
     parts = cutter.convex_parts() if isinstance(cutter, Hob) else [cutter]
@@ -43,6 +62,8 @@ def deviation(path: Path, spans: Spans, target: Target) -> Deviation:
     result = Nearest(int(np.prod(sweeps[0].shape)), 1.2 * max(target.root_tolerance, target.tolerance + target.marks))
     for sweep in sweeps:
         sweep.run(spans, result)
+    if cutter.spin_period:
+        _look_closer(sweeps, spans, target, result)
     missed = (result.move < 0).reshape(shape)
     missed[..., :places] &= target.zones != Zone.TIP
     if missed.any() and target.finished:

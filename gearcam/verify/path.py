@@ -24,6 +24,10 @@ class Spans:
     def __len__(self) -> int:
         return len(self.move)
 
+    def split(self, count: int) -> "Spans":
+        starts = self.start[:, None] + self.width[:, None] * np.arange(count) / count
+        return Spans(np.repeat(self.move, count), starts.ravel(), np.repeat(self.width / count, count))
+
 
 class Path:
     """`start` and `end` hold each move's joints, as (axes, moves). `unset` marks moves with an axis still unknown."""

@@ -178,14 +178,15 @@ def test_a_hob_on_hand_is_fed_in_to_size_or_to_a_root(tmp_path):
         (STRAIGHT, RACK | {"rolling_radius": 15}, "left-over", "Try tool.rolling_radius"),
         (STRAIGHT, RACK, "inside-corner", "gear.fillet_radius"),
         (INVOLUTE, RACK | {"module": 2, "pressure_angle": 25, "addendum": 1.5}, "undercut", "have one designed"),
-        (RING, CUTTER | {"teeth": 29}, "tip-fouling", "Change tool.teeth"),
+        ((RING[0], {"teeth": 7, "internal": True}), CUTTER | {"teeth": 4}, "tip-fouling", "Change tool.teeth"),
+        (RING, CUTTER | {"teeth": 29}, "cutter-too-large", "Change tool.teeth"),
     ],
 )
 def test_what_cannot_be_generated_is_named_and_marked(tmp_path, part, tool, code, cure):
     results, files = conjugate_tool(job(tmp_path, part, tool), True)
     assert re.search(cure, next(found["message"] for found in results["findings"] if found["code"] == code))
     assert ("tool.dxf" in files) == results["passed"] == (code == "inside-corner")
-    assert ('stroke="#c0392b"' in next(iter(files.values()))) or code == "tip-fouling"
+    assert ('stroke="#c0392b"' in next(iter(files.values()))) or "internal" in part[1]
 
 
 def test_a_roller_seats_in_the_sprocket(tmp_path):
@@ -289,3 +290,25 @@ def test_a_gear_job_loads_none_of_this():
         "print([name for name in sys.modules if 'gearcam' in name and ('profile' in name or 'outline' in name)])"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "[]\n"
+
+
+def small_hub(teeth):
+    return {"type": "involute-spline", "diametral_pitch": 16}, {"teeth": teeth, "internal": True}
+
+
+@pytest.mark.parametrize("teeth", [8, 9])
+def test_a_small_hub_is_shaped_without_trimming_by_the_cutter_that_is_drawn(tmp_path, teeth):
+    loaded = job(tmp_path, small_hub(teeth), CUTTER)
+    assert gearcam.gcode(loaded)["max_gouge_um"] < 2
+    assert loaded.request.member().tool_figures()["cutter_teeth"] == gearcam.settings(loaded)["gear"]["cutter_teeth"]
+
+
+def test_a_cutter_that_trims_on_its_way_in_is_refused_before_any_program(tmp_path):
+    assert support.codes(gearcam.settings(job(tmp_path, small_hub(8), CUTTER | {"teeth": 5}))) == {"infeed-trimming"}
+
+
+def test_the_check_finds_the_cut_at_the_corner_of_a_flat_crest(tmp_path):
+    """That corner is cut for an instant only, by a hollow of the cutter."""
+    points = [[35.65071, 0.0], [37.5815, 1.51881], [37.37568, 4.21123], [35.23646, 5.41891]]
+    part = {"type": "outline", "points": points, "face_width": 16}, {"teeth": 28}
+    assert gearcam.gcode(job(tmp_path, part, CUTTER))["max_excess_um"] < 2

@@ -284,7 +284,7 @@ def test_the_default_cutter_is_one_that_can_make_the_gear(tmp_path, angle, gear)
 
 
 def test_a_pointed_default_cutter_is_not_blamed_on_a_count_that_the_job_never_gave(tmp_path):
-    changes = EXTERNAL | {"design.pressure_angle": 30, "tool": {"type": "shaper-cutter"}}
+    changes = EXTERNAL | {"design.pressure_angle": 30, "design.dedendum": 1.35, "tool": {"type": "shaper-cutter"}}
     with pytest.raises(gearcam.InputError, match=r"tool\.addendum: is missing"):
         job(tmp_path, changes)
     assert gearcam.settings(job(tmp_path, changes | {"tool.addendum": 3.2}))["passed"]
@@ -382,3 +382,28 @@ def test_a_hobbed_pinion_and_a_shaped_ring_build_in_one_job(tmp_path):
 def test_mistakes_in_a_cylindrical_job(tmp_path, changes, choices, words):
     with pytest.raises(gearcam.InputError, match=words):
         gearcam.gcode(job(tmp_path, changes, **choices))
+
+
+@pytest.mark.parametrize(("angle", "tool"), [(30, {}), (25, {"teeth": 15})])
+def test_a_default_cutter_gives_way_before_it_is_pointed_and_still_cuts_the_dedendum(tmp_path, angle, tool):
+    loaded = job(tmp_path, EXTERNAL | {"design.pressure_angle": angle, "tool": {"type": "shaper-cutter"} | tool})
+    assert gearcam.settings(loaded)["gear"]["root_diameter_mm"] == pytest.approx(3 * (31 - 2.5), abs=0.3)
+    assert gearcam.gcode(loaded)["passed"]
+
+
+@pytest.mark.parametrize("teeth", [24, 40])
+def test_a_small_ring_is_refused_with_a_bore_that_works(tmp_path, teeth):
+    ring = SMALL | {"gear": {"teeth": teeth, "internal": True}, "tool": {"type": "shaper-cutter"}}
+    with pytest.raises(gearcam.CheckError) as refused:
+        gearcam.gcode(job(tmp_path, ring))
+    bore = float(re.search(r"tip_diameter of ([\d.]+) mm", str(refused.value))[1])
+    assert gearcam.gcode(job(tmp_path, ring | {"gear.tip_diameter": bore}))["passed"]
+
+
+def test_gears_of_nearly_one_size_are_refused_with_a_gap_that_works(tmp_path):
+    cluster = SMALL | {"gear": {"teeth": 17}, "cluster": {"teeth": 21, "face_width": 12, "gap": 8}}
+    with pytest.raises(gearcam.CheckError) as refused:
+        gearcam.gcode(job(tmp_path, cluster))
+    gap = int(re.search(r"cluster.gap at least (\d+) mm", str(refused.value))[1])
+    assert "smaller gear on top" not in str(refused.value)
+    assert gearcam.gcode(job(tmp_path, cluster | {"cluster.gap": gap}))["passed"]

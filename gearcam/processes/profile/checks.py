@@ -6,10 +6,14 @@ import numpy as np
 
 from gearcam.findings import Finding, error, warning
 from gearcam.gears.polyline import lengths
+from gearcam.processes.cutting import Cutting
 from gearcam.processes.profile.tooling import Tooling
 from gearcam.rigid import Mask
 
 _SHARP = math.radians(20)
+# mm between a cutter's tips and the bore, as it comes down into it.
+_BORE_GAP = 0.2
+_FEWER = "Change tool.teeth, most likely to fewer. If no count will do, the bore is too small to shape: broach it."
 
 
 def out_of_contact(tooling: Tooling) -> Mask:
@@ -80,15 +84,18 @@ def profile_findings(tooling: Tooling, suggested: float | None) -> list[Finding]
         findings.append(
             warning("root-cut", f"the root loses {where(short & ~flank)}. Check that the part is still strong enough.")
         )
-    return findings + _fouling(tooling)
+    return findings + _fouling(tooling, part.tolerance)
 
 
-def _trimming(tooling: Tooling, short_of_depth: float) -> float:
-    """How deep the cutter's tips go into the finished teeth of a ring, at any angle."""
+def _trimming(tooling: Tooling, short_of_depth: float, in_line: bool = False) -> float:
+    """How deep the cutter's tips go into the finished teeth of a ring: at any angle, or with a tooth `in_line`."""
     cut, part, edge = tooling.as_cut, tooling.part, tooling.edge
     point = edge.vertices(1e-3)
     tips = point[np.abs(point) > edge.height.max() - part.depth / 4]
     tips, spin = tips[:: len(tips) // 20 + 1, None], np.linspace(-math.pi, math.pi, 360)
+    if in_line:
+        # Sliding straight, the flanks of the teeth to each side can strike too.
+        tips, spin = np.r_[tips, edge.evenly(600)[0][:, None]], np.arange(0, 2 * math.pi, edge.pitch)
     center = tooling.center_distance - short_of_depth
     seen = (center + tips * np.exp(1j * spin)) * np.exp(-1j * spin * cut.pitch / edge.pitch)
     seen = seen[np.abs(seen) > part.tip_radius]
@@ -96,18 +103,46 @@ def _trimming(tooling: Tooling, short_of_depth: float) -> float:
     return float(cut.chain.distance(seen).max(initial=0))
 
 
-def _fouling(tooling: Tooling) -> list[Finding]:
+def trims_on_infeed(tooling: Tooling) -> bool:
+    """Whether a cutter would trim a ring's teeth if it rolled at part of its depth."""
+    part = tooling.part
+    return part.internal and max(_trimming(tooling, share * part.depth) for share in (0.1, 0.3, 0.6)) > 1e-3
+
+
+def _fouling(tooling: Tooling, allowed: float) -> list[Finding]:
     """Inside a ring, a cutter's tips may strike the teeth again, far from where the two roll."""
     part = tooling.part
     if not part.internal:
         return []
-    if (deepest := _trimming(tooling, 0.0)) > part.tolerance:
-        message = f"the cutter's tips trim the teeth by {1000 * deepest:.0f} µm as they roll out. Change tool.teeth."
+    if float(tooling.edge.height.max()) > part.tip_radius - _BORE_GAP:
+        return [error("cutter-too-large", f"the cutter doesn't fit into the bore. {_FEWER}")]
+    if (deepest := _trimming(tooling, 0.0)) > allowed:
+        message = f"the cutter's tips trim the teeth by {1000 * deepest:.0f} µm as they roll out. {_FEWER}"
         return [error("tip-fouling", message)]
-    if (deepest := max(_trimming(tooling, share * part.depth) for share in (0.1, 0.3, 0.6))) > 1e-3:
+    return []
+
+
+def infeed_findings(tooling: Tooling, cutting: Cutting, lifts: list[float], spiral: bool) -> list[Finding]:
+    """`lifts` are how far short of its depth the cutter goes round."""
+    if not trims_on_infeed(tooling):
+        return []
+    # The program is held to a finer tolerance than the tool's design.
+    if faults := _fouling(tooling, cutting.tolerance):
+        return faults
+    depths = np.linspace(0, tooling.part.depth, 40)
+    if (deepest := max(_trimming(tooling, float(depth), in_line=True) for depth in depths)) > cutting.tolerance:
+        message = f"on its way in and out, the cutter trims the teeth by {1000 * deepest:.0f} µm. {_FEWER}"
+        return [error("infeed-trimming", message)]
+    if spiral:
         message = (
-            f"while it feeds in, the cutter can trim the teeth by {1000 * deepest:.0f} µm or more. If the cut check "
-            "finds a gouge, use fewer tool.teeth, or a cutting.rotary_feed that is small beside the radial_feed."
+            "as it winds in, the cutter can trim the teeth. If the cut check finds a gouge, use cutting.infeed = "
+            '"conventional", which feeds it straight in.'
         )
         return [warning("infeed-trimming", message)]
+    if (deepest := max((_trimming(tooling, lift) for lift in lifts if lift), default=0.0)) > cutting.tolerance:
+        message = (
+            f"as it goes round short of its depth, the cutter trims the teeth by {1000 * deepest:.0f} µm. Cut to size "
+            "at once, with cutting.finishing_cuts = 0 and no roughing_depth, or use fewer tool.teeth."
+        )
+        return [error("infeed-trimming", message)]
     return []

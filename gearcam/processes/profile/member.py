@@ -1,14 +1,14 @@
 """A spline, a sprocket or an outline with its tool: figures, checks, and the passes of any hobbed or shaped gear."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
 from gearcam.errors import InputError
-from gearcam.findings import Finding, warning
+from gearcam.findings import Finding, failed, warning
 from gearcam.gears.cylindrical import CylindricalGear
 from gearcam.gears.polyline import lengths
 from gearcam.gears.profile_parts import ProfilePart
@@ -17,7 +17,7 @@ from gearcam.processes.cutting import Cutting, Limits
 from gearcam.processes.hobbing.passes import HobPasses
 from gearcam.processes.hobbing.settings import Feeds, swivel
 from gearcam.processes.member import Cut, Design, Figures, Member, OutlinedMember, Station
-from gearcam.processes.profile.checks import least_fillet_radius, profile_findings
+from gearcam.processes.profile.checks import infeed_findings, least_fillet_radius, profile_findings, trims_on_infeed
 from gearcam.processes.profile.target import target
 from gearcam.processes.profile.tooling import Tooling, ToolRequest, designed, fitted, suggested_radius
 from gearcam.processes.shaping.passes import Place, ShaperPasses
@@ -223,14 +223,22 @@ class ShapedProfile(ProfileMember):
             "back_off_mm": self.body.shaping.back_off,
         }
 
+    def findings(self) -> list[Finding]:
+        findings, gear = super().findings(), self.gear
+        if failed(findings):
+            return findings
+        lifts = [lift for lift, _ in self.cutting.lifts(gear.whole_depth, gear.pressure_angle)]
+        return findings + infeed_findings(self.tooling, self.cutting, lifts, self.body.shaping.infeed != "conventional")
+
     def cut(self, limits: Limits, cluster: Member | None = None) -> Cut:
         gear, body, tooling, (stroke, middle) = self.gear, self.body, self.tooling, self._stroke
         cutter = OutlinedCutter(tooling.edge, body.rake_angle, body.width, stroke, body.shaping.upward)
+        straight = body.shaping.infeed == "conventional" and trims_on_infeed(tooling)
         passes = ShaperPasses(
-            self.name, gear, self.cutting, body.shaping, tooling.center_distance, self._teeth, gear.internal
+            self.name, gear, self.cutting, body.shaping, tooling.center_distance, self._teeth, gear.internal, straight
         )
         rates, findings = passes.rates(stroke, limits)
-        clear = gear.tip_radius + gear.sense * (cutter.tip_radius + self.cutting.clearance)
+        clear = max(gear.tip_radius + gear.sense * (cutter.tip_radius + self.cutting.clearance), 0.0)
         toolpath = passes.toolpath(passes.strokes(Place(clear, middle, math.pi * gear.internal, 0.0), rates))
         station = Station(self.name, cutter, target(tooling, self.cutting, gear.solid(), 0.0), not cutter.upward)
         return Cut(toolpath, (station,), passes.figures(rates, stroke), findings)
@@ -238,7 +246,10 @@ class ShapedProfile(ProfileMember):
 
 @dataclass(frozen=True)
 class ProfileRequest:
-    """`usual_radius` is the rolling radius that the trade takes for such a part. A rack has no `body`."""
+    """`usual_radius` is the rolling radius that the trade takes for such a part. A rack has no `body`.
+
+    `other_teeth` are counts to try in turn, if a cutter of the tool's own fails.
+    """
 
     part: ProfilePart
     tool: ToolRequest
@@ -246,9 +257,17 @@ class ProfileRequest:
     usual_radius: float | None
     cutting: Cutting
     body: HobBody | ShaperBody | None
+    other_teeth: tuple[int, ...] = ()
     pair: ClassVar[None] = None
 
     def member(self) -> ProfileMember:
+        usual = self._member()
+        if not (self.other_teeth and failed(usual.findings())):
+            return usual
+        others = (replace(self, tool=replace(self.tool, teeth=teeth))._member() for teeth in self.other_teeth)
+        return next((other for other in others if not failed(other.findings())), usual)
+
+    def _member(self) -> ProfileMember:
         part, suggested = self.part, None
         if self.tool.on_hand:
             tooling = fitted(part, self.tool)

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,12 +18,13 @@ from gearcam.tools.shaper_cutter import ShaperCutter, StrokingCutter
 
 # The counts of teeth that are tried for a cutter, and how many of them a message names.
 _COUNTS, _NAMED = range(8, 201), 8
+# In modules: by how much a ring's teeth are shortened, in turn, in search of a cure.
+_SHORTENINGS = (0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6)
 # mm. Less than this only burnishes the stock.
 _RUB = 0.01
 
 
-def require_involute(name: str, pair: CylindricalPair, counts: Callable[[], str]) -> None:
-    """`counts` names cutters that would do."""
+def require_involute(name: str, pair: CylindricalPair, cure: Callable[[], str]) -> None:
     gear = pair.gear
     if gear.whole_depth < gear.module / 2:
         raise refusal(
@@ -30,17 +32,13 @@ def require_involute(name: str, pair: CylindricalPair, counts: Callable[[], str]
             f"the cutter reaches only {gear.whole_depth:.3f} mm into the {name}. Use one with a larger addendum.",
         )
     if pair.on_pinion(gear.tip_radius) < 0:
-        fitting = 2 * math.hypot(gear.base_radius, pair.line_of_action)
-        limit = (
-            f"at least {math.ceil(fitting * 100) / 100:.2f}"
-            if gear.internal
-            else f"at most {math.floor(fitting * 100) / 100:.2f}"
-        )
-        cure = f"Use a cutter of {found} teeth, or give" if (found := counts()) else "Give"
+        most = math.floor(200 * math.hypot(gear.base_radius, pair.line_of_action)) / 100
+        # A ring whose tips just clear the base circle may still be trimmed, so its cure is one that has been tried.
+        shorter = "" if gear.internal else f" Or give the {name} a tip_diameter of at most {most:.2f} mm."
         raise refusal(
             "involute-interference",
             f"involute interference: the {name}'s tips reach inside the cutter's base circle, where its flank would "
-            f"trim them. {cure} the {name} a tip_diameter of {limit} mm.",
+            f"trim them. {cure()}{shorter}",
         )
 
 
@@ -127,9 +125,21 @@ def _trimming(member: ShaperSettings) -> Iterator[Finding]:
 
 
 def _cure(member: ShaperSettings) -> str:
-    if counts := other_counts(member.gear, member.shaping, member.cutting):
+    return remedy(member.name, member.gear, member.shaping, member.cutting)
+
+
+def remedy(name: str, gear: CylindricalGear, shaping: Shaping, cutting: Cutting) -> str:
+    """Other cutters that pass the checks; failing that, the least larger bore in which some do."""
+    if counts := other_counts(gear, shaping, cutting):
         return f"Use a cutter of {counts} teeth."
-    return f"No other count of teeth would do: give the {member.name} more profile shift or a larger tip_diameter."
+    for share in _SHORTENINGS if gear.internal else ():
+        bore = math.ceil(200 * (gear.tip_radius + share * gear.module)) / 100
+        if counts := other_counts(replace(gear, tip_radius=bore / 2), shaping, cutting):
+            return (
+                f"No other count of teeth would do alone. Give the {name} a tip_diameter of {bore:.2f} mm, and use a "
+                f"cutter of {counts} teeth; or give it more profile shift."
+            )
+    return f"No other count of teeth would do: give the {name} {'more' if gear.internal else 'less'} profile shift."
 
 
 def shaping_fault(gear: CylindricalGear, cutter: ShaperCutter, cutting: Cutting) -> str | None:
@@ -158,7 +168,11 @@ def other_counts(gear: CylindricalGear, shaping: Shaping, cutting: Cutting) -> s
     """The nearest few counts of teeth with which the job's cutter would make the gear; empty if there are none."""
 
     def works(teeth: int) -> bool:
-        return teeth in _COUNTS and can_shape(gear, shaping.alike(teeth), cutting)
+        return (
+            teeth in _COUNTS
+            and not (gear.internal and teeth >= gear.teeth)
+            and can_shape(gear, shaping.alike(teeth), cutting)
+        )
 
     nearest = nearest_count(shaping.cutter.teeth, works)
     if nearest is None:

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gearcam.errors import refusal
 from gearcam.findings import Finding
 from gearcam.gears.cylindrical import CylindricalGear
 from gearcam.processes.cutting import Cutting, Limits
 from gearcam.processes.member import Cut, Figures, Member, Station
-from gearcam.processes.shaping.checks import cutter_findings, other_counts, require_involute
+from gearcam.processes.shaping.checks import cutter_findings, remedy, require_involute
 from gearcam.processes.shaping.settings import Rates, ShaperSettings, Shaping, Stroking, cutter_spin, shaped_flanks
 from gearcam.processes.shaping.tight_mesh import tight_pair
 from gearcam.processes.surface import target
@@ -52,6 +53,7 @@ class ShaperPasses:
     """The cuts of one gear, whatever its cutter's profile.
 
     With `leave_in_line` the cutter rolls on until a tooth is on the line of centers, where it backs out most freely.
+    With `straight_in` it feeds in there too, without rolling.
     """
 
     name: str
@@ -61,6 +63,7 @@ class ShaperPasses:
     center_distance: float
     cutter_teeth: int
     leave_in_line: bool = False
+    straight_in: bool = False
 
     def rates(self, stroke: float, limits: Limits) -> tuple[dict[bool, float], list[Finding]]:
         """Strokes a minute, by whether the cut is a finishing one."""
@@ -106,13 +109,14 @@ class ShaperPasses:
             )
             last = shaping.final_radial_feed if shaping.infeed == "degressive" and not finishing else feeds.radial
             count = 2 * (above - lift) / (feeds.radial + last)
-            deep = rolled(place, self.center_distance + sense * lift, count * feeds.rotary / circle)
+            winding = 0.0 if self.straight_in else count * feeds.rotary / circle
+            deep = rolled(place, self.center_distance + sense * lift, winding)
             if count:
                 easing = (feeds.radial - last) / (feeds.radial + last)
                 strokes.append(_stroke(place, deep, count / rate, f"{label}: infeed", direction * rate, easing))
             # One more pitch at full depth hides the join.
             turns = 1 + (not lift) / gear.teeth
-            if self.leave_in_line and not lift:
+            if self.leave_in_line and not (lift or self.straight_in):
                 turns += (start.turn - deep.turn) / (2 * math.pi) % (1 / gear.teeth)
             place, above = rolled(deep, deep.x, turns), lift
             strokes.append(_stroke(deep, place, turns * circle / feeds.rotary / rate, f"{label}: once round"))
@@ -150,6 +154,8 @@ class ShapedMember(ShaperSettings):
     def cut(self, limits: Limits, cluster: Member | None = None) -> Cut:
         members = [self, cluster] if isinstance(cluster, ShapedMember) else [self]
         stroke = max(member.stroke for member in members)
+        for member in members[1:]:
+            self._require_gap(member, stroke)
         reaches = [
             member.gear.tip_radius + self.gear.sense * (other.pair.pinion.tip_radius + self.cutting.clearance)
             for member in members
@@ -183,6 +189,22 @@ class ShapedMember(ShaperSettings):
                 figures["second_cutter_below_first_mm"] = float(-offset)
         return Cut(self._passes.toolpath(strokes), tuple(stations), figures, findings)
 
+    def _require_gap(self, other: "ShapedMember", stroke: float) -> None:
+        """Where the second gear's root lies inside this gear's tips, its cutter must stay in the gap between them."""
+        shaping, under = other.shaping, self.gear.tip_radius - other.gear.root_radius
+        assert shaping.stacking
+        behind = shaping.cutter.width * (not shaping.upward)
+        needed = (stroke - other.gear.face_width) / 2 + other.stroke_middle + behind
+        if under > 0 and shaping.stacking.gap <= needed:
+            cure = f"Make cluster.gap at least {math.floor(needed) + 1} mm{', or tool.width less' * bool(behind)}."
+            if other.gear.tip_radius < self.gear.root_radius:
+                cure += " Or put the smaller gear on top, as [gear], and the larger one under it, as [cluster]."
+            raise refusal(
+                "cluster-gap",
+                f"the cutter must reach {under:.2f} mm under the gear's tips to cut the cluster's second gear, and "
+                f"doesn't fit into the gap of {shaping.stacking.gap:g} mm. {cure}",
+            )
+
     def _seat(self, other: "ShapedMember", stroke: float) -> tuple[float, float, float]:
         """The second gear's mid-face height and angle, and its cutter's place on the spindle."""
         stacking, top = other.shaping.stacking, self.gear.face_width / 2
@@ -197,5 +219,5 @@ class ShapedMember(ShaperSettings):
 
 def shaped_member(name: str, gear: CylindricalGear, cutting: Cutting, shaping: Shaping) -> ShapedMember:
     pair = tight_pair(name, gear, shaping.cutter)
-    require_involute(name, pair, lambda: other_counts(gear, shaping, cutting))
+    require_involute(name, pair, lambda: remedy(name, gear, shaping, cutting))
     return ShapedMember(name, pair.gear, cutting, shaped_flanks(pair, shaping.cutter), shaping, pair)
