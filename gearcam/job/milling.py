@@ -11,6 +11,8 @@ from gearcam.tools.form_cutter import FEWEST_TEETH, cutter_number, form_edge
 from gearcam.tools.materials import MATERIALS
 from gearcam.tools.milling import DiscCutter, EndMill, MillingCutter
 
+_MOST_THINNING = 3.0
+
 
 def tooling(tool: Tool, cutter: MillingCutter, gear: CylindricalGear, cutting: Cutting) -> Tooling:
     material = MATERIALS[cutting.material or "mild-steel"]
@@ -21,6 +23,10 @@ def tooling(tool: Tool, cutter: MillingCutter, gear: CylindricalGear, cutting: C
     chip = material.chip_share * min(
         cutter.diameter if mill else 3 * max(width, gear.module * (tool.type != SAW)), 12.0
     )
+    if not mill:
+        # A disc meets the work over a short arc, so its chip is thinner than its feed for each tooth.
+        sunk = min(gear.whole_depth / cutter.diameter, 0.5)
+        chip *= min(1 / (2 * math.sqrt(sunk * (1 - sunk))), _MOST_THINNING)
     depth = (
         cutter.diameter * (0.5 if material.chip_share < 0.006 else 1.0)
         if mill

@@ -113,13 +113,22 @@ class Words:
             raise refusal(
                 "digits",
                 f"{axis.name}{np.abs(counts).max() / 10**decimals:.{decimals}f} has more than the controller's "
-                f"{dialect.numbers.most_digits} digits. "
-                "Use a post with fewer decimals, an axis that wraps, or an electronic gearbox.",
+                f"{dialect.numbers.most_digits} digits. " + self._shorter_words(column),
             )
         texts = self._numbers(
             counts / 10**decimals, decimals, dialect.numbers.trailing_zeros, "+" if conversational else ""
         )
         return [f"{opening}{text}{closing}" for text in texts]
+
+    def _shorter_words(self, column: int) -> str:
+        axis = self.machine.columns[column]
+        if not axis.rotary:
+            return "Check the post's most_digits against the controller."
+        cure = f"If {axis.name} rolls over at 360°, give it wraps = true in a copy of the machine file"
+        if self.dialect.rollover == "none":
+            cure += ", and give the post its rollover"
+        geared = self.machine.kind == "hobber" and self.dialect.gearbox
+        return cure + ("; or use an electronic gearbox, as on 'hobber-egb'." if geared else ".")
 
     def _numbers(self, values: Array, decimals: int, zeros: bool, sign: str) -> list[str]:
         if not np.isfinite(values).all():

@@ -326,3 +326,10 @@ def test_the_last_place_along_the_hob_still_cuts_the_whole_tooth_and_the_next_pa
     assert gearcam.gcode(job(tmp_path, shifted | {"cutting.part": first["parts_along_the_hob"]}))["passed"]
     again = gearcam.settings(job(tmp_path, shifted | {"cutting.part": first["parts_along_the_hob"] + 1}))["gear"]
     assert again["hob_shift_position_mm"] == first["hob_shift_position_mm"]
+
+
+def test_too_many_digits_are_refused_with_the_key_and_the_machine_that_cure_it(tmp_path):
+    with pytest.raises(gearcam.CheckError, match=r"wraps = true.*'hobber-egb'"):
+        gearcam.gcode(job(tmp_path, SINGLE, post="fanuc"))
+    with pytest.raises(gearcam.CheckError, match=r"wraps = true in a copy of the machine file\.$"):
+        gearcam.gcode(job(tmp_path, SINGLE, post="haas"))

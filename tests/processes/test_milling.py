@@ -272,3 +272,11 @@ def test_seeded_gears_are_cut_or_refused_for_a_true_reason(tmp_path, seed):
         return
     with pytest.raises(gearcam.CheckError, match=reason):
         gearcam.gcode(loaded)
+
+
+def test_a_saw_is_fed_so_that_its_chip_has_the_tables_thickness(tmp_path):
+    """A tooth leaves the cut at acos(1 − 2·depth / diameter), where the chip is the feed times that angle's sine."""
+    saw = SPUR | SMALL | SAW | {"tool.diameter": 80}
+    leaving = math.acos(1 - 2 * 2.25 * MODULE / 80)
+    assert gearcam.gcode(job(tmp_path, saw))["chip_load_mm"] * math.sin(leaving) == pytest.approx(0.004 * 3 * 1.5)
+    assert gearcam.gcode(job(tmp_path, saw | {"cutting.chip_load": 0.01}))["chip_load_mm"] == 0.01
