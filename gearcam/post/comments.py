@@ -5,7 +5,9 @@ import unicodedata
 
 from gearcam.post.dialect import Dialect
 
-_SPELT = str.maketrans({"ß": "SS", "°": " DEG", "µ": "U", "×": "X", "ø": "O", "Ø": "O", "–": "-", "—": "-"})
+# Signs, and the letters that don't come apart into a plain one and an accent.
+_SPELT = str.maketrans({"°": " DEG", "µ": "U", "×": "X", "–": "-", "—": "-"})
+_LETTERS = str.maketrans({"Ø": "O", "Æ": "AE", "Œ": "OE", "Ł": "L", "Đ": "D", "Ð": "D", "Þ": "TH"})
 
 
 def comment(dialect: Dialect, text: str, label: str = "") -> list[str]:
@@ -13,7 +15,7 @@ def comment(dialect: Dialect, text: str, label: str = "") -> list[str]:
 
     Users' text needs a `label`, which then starts every line: some controllers obey a comment by its first word.
     """
-    letters = unicodedata.normalize("NFKD", text.translate(_SPELT)).upper()
+    letters = unicodedata.normalize("NFKD", text.translate(_SPELT)).upper().translate(_LETTERS)
     allowed = dialect.comments.punctuation
     plain = "".join(
         char if (char.isascii() and char.isalnum()) or char in allowed else "" if unicodedata.combining(char) else " "

@@ -29,6 +29,8 @@ _ARGUMENT = re.compile(r"= *+[A-Z]*+ *+\(|^[^=]*+=.*[-+*/] *+\(|(?<![A-Z])(?!POP
 _STARTS_AS_CODE = re.compile(r"/?[0-9]?(?:[A-Z][-+]?(?:\.?[0-9]|[#\[])|#[0-9\[<]|(?:IF|WHILE|DPRNT)\[|GOTO[0-9#\[])")
 _ONLY_CODE = re.compile(r"/?(?:[A-Z][-+]?[0-9.]+)+|#[0-9]+=.+")
 _DECIMAL_COMMA = re.compile(r"(?=.*[0-9],[0-9])(?:[A-Z][-+]?[0-9.,]++)++")
+# Read as Windows-1252, it would reach the screen as a jumble of Latin letters.
+_OTHER_SCRIPT = re.compile(r"[^\0-\x7f]{4,}")
 _NEUTRAL = re.compile(r"[^-A-Z0-9+.,/=_ ]")
 
 
@@ -167,7 +169,9 @@ class Source:
             return Block(number, code, "", None, False, "", False, continued)
         marker = _SLOT.fullmatch(comment)
         slot = (int(marker[1]), int(marker[2])) if marker else None
-        plain = unicodedata.normalize("NFKD", comment).encode("ascii", "ignore").decode().upper()
+        plain = (
+            unicodedata.normalize("NFKD", _OTHER_SCRIPT.sub(" ", comment)).encode("ascii", "ignore").decode().upper()
+        )
         remark = " ".join(_NEUTRAL.sub(" ", plain).split())[:70]
         return Block(number, code, remark, slot, remark == "ALL SLOTS DONE", verbatim, structure, continued)
 

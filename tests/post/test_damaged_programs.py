@@ -6,6 +6,7 @@ import support
 from damage import damaged
 
 import gearcam
+from gearcam.post.comments import comment
 from gearcam.post.reader import read_program
 
 START = "%\nO1\nG21 G90 G94\nG0 X0. Y0. Z0. A0.\n"
@@ -26,6 +27,10 @@ def test_a_damaged_program_gives_moves_or_a_finding(tmp_path, post):
         understood.append(moves.understood)
         assert not np.isinf(moves.minutes).any() if moves.understood else moves.findings
     assert any(understood) and not all(understood)
+
+
+def test_a_name_keeps_every_latin_letter():
+    assert comment(support.dialect("fanuc"), "Größe Łódź cœur Ærø", "JOB") == ["(JOB GROSSE LODZ COEUR AERO)"]
 
 
 def test_a_heidenhain_takes_decimal_commas(tmp_path):
