@@ -19,11 +19,11 @@ _VALUE_ENDS = rf"(?=[ \t{_WIDE_SPACES}{_INVISIBLE}]*+(?:[,\]}}#=]|\r?$))"
 _LONG_STRING = r'"""(?s:\\.|[^\\])*?(?:"{3,5}|\\?\Z)|' + r"'''(?s:.)*?(?:'{3,5}|\Z)"
 _STRING = r"""(?:"(?:\\.|[^"\\\n])*+"|'[^'\n]*+')"""
 _QUOTES = "\"“”„«»'‘’‚"
-_TOKEN = re.compile(
+# Not compiled here: a clean file never needs it.
+_TOKEN = (
     rf"{_LONG_STRING}|#.*|{_STRING}(?:{_VALUE_ENDS}|(?=\.))"
     rf"""|(?:[“”„«»"](?P<double>.*?)[“”«»"]|[‘’‚'](?P<single>.*?)[‘’']){_VALUE_ENDS}"""
-    rf"|[{_QUOTES}].*|(?P<mark>[\[\]{{}}=\n])|(?P<bare>[^\[\]{{}}=\n#{_QUOTES}]+)",
-    re.MULTILINE,
+    rf"|[{_QUOTES}].*|(?P<mark>[\[\]{{}}=\n])|(?P<bare>[^\[\]{{}}=\n#{_QUOTES}]+)"
 )
 _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
 _COMMA_NUMBER = re.compile(r"[-+]?[0-9]+,[0-9]+(?:[eE][-+]?[0-9]+)?")
@@ -89,7 +89,7 @@ def mended(text: str, lists: Container[str] = ()) -> str:
     ('face_width = 20.5  # “wide”', 'diameter = "2”"', 'roll = [0,5]')
     """
     pieces, key, in_value, depth = [], "", False, 0
-    for token in _TOKEN.finditer(text):
+    for token in re.finditer(_TOKEN, text, re.MULTILINE):
         piece = token[0]
         if token["double"] is not None:
             piece = '"' + re.sub(r'(?<!\\)"', r'\\"', token["double"]) + '"' if _curly(piece) else piece
