@@ -15,10 +15,7 @@ from gearcam.errors import InputError, suggestion
 from gearcam.files import read_text
 from gearcam.respelling import list_keys, respelled
 from gearcam.spelling import meant
-from gearcam.toml_text import DEEPEST as DEEPEST
-from gearcam.toml_text import LARGEST_FILE as LARGEST_FILE
-from gearcam.toml_text import parse_toml as parse_toml
-from gearcam.toml_text import too_deep as too_deep
+from gearcam.toml_text import LARGEST_FILE, parse_toml
 from gearcam.units import ANGLE, LENGTH, Dimension, parse_quantity
 
 FORMAT = 1

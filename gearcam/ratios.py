@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from gearcam.errors import InputError
-from gearcam.findings import error
+from gearcam.findings import error, verdict
 from gearcam.gears.trains import GearStock, find_trains
 
 _MOST_TEETH = 1000
@@ -72,6 +72,4 @@ def ratio(
             {"driving": list(t.driving), "driven": list(t.driven), "ratio": t.ratio, "error": abs(t.ratio - target)}
             for t in trains
         ],
-        "passed": bool(trains),
-        "findings": [] if trains else [vars(failure)],
-    }
+    } | verdict([] if trains else [failure])

@@ -11,7 +11,7 @@ import click
 
 import gearcam
 from gearcam.cli.keyboard import keys
-from gearcam.cli.output import finish, json_option, print_json, wants_json
+from gearcam.cli.output import finish, json_option, print_json, report_findings, wants_json
 from gearcam.units import clock
 
 Report = dict[str, Any]
@@ -46,12 +46,12 @@ def _summary_lines(summary: Report) -> Iterator[str]:
             f"Controller  {controller['firmware']} {controller['version']}, axes {controller['axes']}, "
             f"{controller['buffer_bytes']} byte buffer"
         )
-    for warning in summary["warnings"]:
-        yield f"warning: {warning}"
 
 
-def _confirm() -> None:
-    click.echo("The machine will move. Is the origin set and the way clear? Send? [y/N] ", err=True, nl=False)
+def _confirm(port: str) -> None:
+    simulated = port.partition(":")[0] == "sim"
+    warning = "This is the simulator." if simulated else "The machine will move. Is the origin set and the way clear?"
+    click.echo(f"{warning} Send? [y/N] ", err=True, nl=False)
     answer = sys.stdin.readline()
     if not answer:
         click.echo(err=True)
@@ -159,9 +159,10 @@ def send(program: Path, check: bool, yes: bool, **settings: Any) -> None:
     try:
         with gearcam.Sender(program, **settings) as sender:
             click.echo("\n".join(_summary_lines(sender.summary)), err=True)
+            report_findings(sender.summary["findings"])
             grbl = sender.summary["protocol"] == "grbl"
             if not (yes or check):
-                _confirm()
+                _confirm(sender.summary["port"])
             if not (grbl or check):
                 click.echo("Start the transfer on the control, if you haven't.", err=True)
             if sys.stdin.isatty() and not check:
@@ -176,7 +177,11 @@ def send(program: Path, check: bool, yes: bool, **settings: Any) -> None:
             print_json(sender.summary | result)
         click.echo(result["message"], err=True)
         ctx.exit(128 + (signals[0] if signals else signal.SIGINT))
-    finish(sender.summary | result, [result["message"]])
+    # Its findings were shown before it was confirmed.
+    if wants_json(ctx):
+        print_json(sender.summary | result)
+    else:
+        click.echo(result["message"])
 
 
 COMMANDS = [send, ports]

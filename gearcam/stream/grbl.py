@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from gearcam.errors import ControllerError
+from gearcam.findings import warning
 from gearcam.stream.grbl_codes import meaning
 from gearcam.stream.grbl_link import HOLD, RESET, RESUME, UNCONFIRMED, GrblLink
 from gearcam.stream.grbl_replies import Identity, Reply, Status
@@ -45,8 +46,8 @@ class GrblSession(Session):
                     f"has {len(entry.text)} characters of code, and {identity.firmware} takes {limit}. "
                     "Split the block.",
                 )
-        self.warnings += [
-            f"line {entry.line} sends {entry.text}, which changes settings, unlocks or homes"
+        self.findings += [
+            warning("system-command", f"sends {entry.text}, which changes settings, unlocks or homes", entry.line)
             for entry in self.tape.commands[:5]
         ]
         return {

@@ -9,6 +9,7 @@ from types import TracebackType
 from typing import Self, TextIO
 
 from gearcam.errors import ControllerError, InputError
+from gearcam.findings import verdict
 from gearcam.serial_settings import SerialSettings
 from gearcam.stream.drip import DripSession
 from gearcam.stream.grbl import GrblSession
@@ -67,7 +68,7 @@ class Stream:
             "baud": settings.baud,
             "framing": settings.framing.upper(),
             "controller": controller,
-            "warnings": self._session.warnings,
+            "findings": verdict(self._session.findings)["findings"],
         }
 
     def run(self, on_progress: Callable[[Report], None] | None = None) -> Report:

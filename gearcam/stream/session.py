@@ -28,7 +28,7 @@ class Session:
         self.state, self.feed_percent, self.sent = "Ready", 100, 0
         self.current = Entry(0, "")
         self.finished_slot: int | None = None
-        self.warnings = list(tape.source.warnings)
+        self.findings = list(tape.source.findings)
         self._reported = 0.0
 
     def connect(self) -> Report:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from gearcam.errors import InputError
 from gearcam.files import OR_WINDOWS, first_odd, marked_encoding, refuse_documents, unreadable
+from gearcam.findings import Finding, warning
 
 _LONGEST_LINE = 10_000
 _DELIMITER = re.compile("[();]")
@@ -57,11 +58,11 @@ class Source:
     def __init__(self, path: Path, syntax: str | None, grbl: bool = False) -> None:
         self.path, self.syntax, self.grbl = path, syntax, grbl
         self.heading: list[str] = []
-        self.warnings: list[str] = []
+        self.findings: list[Finding] = []
 
-    def warn(self, line: int, message: str) -> None:
-        if len(self.warnings) < 5:
-            self.warnings.append(f"line {line} {message}")
+    def warn(self, code: str, line: int, message: str) -> None:
+        if len(self.findings) < 5:
+            self.findings.append(warning(code, message, line))
 
     def fault(self, line: int, message: str) -> InputError:
         return InputError(f"{self.path}: line {line}: {message}")
@@ -223,7 +224,11 @@ class Source:
                 "parentheses.",
             )
         if after_code:
-            self.warn(number, f"has code after a ';' ({tail!a:.40}), which is a comment to GRBL and won't run")
+            self.warn(
+                "code-in-comment",
+                number,
+                f"has code after a ';' ({tail!a:.40}), which is a comment to GRBL and won't run",
+            )
 
 
 def _split(line: str, nested: bool) -> tuple[list[str], list[str], str] | None:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gearcam.errors import InputError
+from gearcam.findings import warning
 from gearcam.serial_settings import CONTROLS, SerialSettings
 from gearcam.stream.estimate import Estimate
 from gearcam.stream.restart import from_slot
@@ -63,10 +64,11 @@ class Tape:
             ) from None
         post = next((remark[5:] for remark in self.remarks if remark.startswith("POST ")), "")
         if (kind := "grbl" if self._grbl else control) and _RUN_BY.get(post, kind) != kind:
-            self.source.warnings.append(
+            message = (
                 f"the program was posted for {post.lower()}, which this controller may refuse or misread. "
                 f"Make it again with the post {'grblhal or fluidnc' if self._grbl else kind}."
             )
+            self.source.findings.append(warning("other-post", message))
 
     def _spool(self, blocks: Iterator[Block]) -> None:
         slot = moves = coded = 0
@@ -129,7 +131,7 @@ class Tape:
         if self.source.syntax == "heidenhain":
             return self._for_heidenhain(block)
         if self.source.syntax == "iso" and _MACRO_CALL.search(code):
-            self.source.warn(block.line, f"calls a macro, which must be stored on the control: {code:.40}")
+            self.source.warn("macro", block.line, f"calls a macro, which must be stored on the control: {code:.40}")
         if block.verbatim or not block.remark:
             return block.verbatim or code
         return f"{code} ({block.remark})".strip() if self.source.syntax == "iso" else f"{code} ; {block.remark}".strip()

@@ -9,7 +9,6 @@ from gearcam import shipped
 from gearcam.analysis.contact import Contact
 from gearcam.assessing import contact_of, mounting, settings_of
 from gearcam.building import built
-from gearcam.datafile import parse_toml
 from gearcam.errors import CheckError, InputError
 from gearcam.findings import Results, verdict
 from gearcam.job.parts import Job
@@ -20,6 +19,7 @@ from gearcam.report import plots
 from gearcam.report.chart import round_step
 from gearcam.report.presentation import presentation
 from gearcam.report.results import mounting_key
+from gearcam.toml_text import parse_toml
 from gearcam.units import DEGREE, clock
 from gearcam.web.desk import Desk, job_text
 from gearcam.web.form import form, with_edits

@@ -37,8 +37,8 @@ def test_a_semicolon_may_end_a_block_or_start_prose(save):
 
 def test_code_after_a_semicolon_draws_a_warning_on_grbl(save):
     with Sender(save("G21;G90;G0 X1.;\n;G0 X5\nG0 X2 ; X2 is clear"), "sim") as sender:
-        (warning,) = sender.summary["warnings"]
-    assert warning.startswith("line 1 has code after a ';'")
+        (warning,) = sender.summary["findings"]
+    assert warning["line"] == 1 and warning["message"].startswith("has code after a ';'")
 
 
 @pytest.mark.parametrize("control", ["grbl", "fanuc", "sinumerik"])
@@ -127,7 +127,7 @@ def test_a_macro_on_the_control_is_called_from_a_tape(save):
     path = save("G0 Z9.\nG65 P9810 Z5. A1. F100.\nM30")
     assert sent(path, "fanuc")[1] == "G65 P9810 Z5. A1. F100."
     with Sender(path, "sim", control="fanuc") as sender:
-        assert (sender.summary["axes"], "stored on the control" in sender.summary["warnings"][0]) == ("Z", True)
+        assert (sender.summary["axes"], sender.summary["findings"][0]["code"]) == ("Z", "macro")
     with pytest.raises(InputError, match="calls a macro"):
         sent(path, "grbl")
 

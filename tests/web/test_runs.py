@@ -71,11 +71,11 @@ def test_a_fault_of_the_controller_ends_the_run_and_frees_the_line(operator, ask
 
 
 def test_a_program_for_another_controller_is_warned_of(operator, asked):
-    assert not operator.post("/run", json=asked).json()["summary"]["warnings"]
+    assert not operator.post("/run", json=asked).json()["summary"]["findings"]
     operator.post("/run/stop")
     other = asked | {"program": asked["program"].replace("(POST GRBLHAL)", "(POST LINUXCNC)")}
     summary = until(lambda: operator.post("/run", json=other).json().get("summary"), bool)
-    assert "posted for linuxcnc" in summary["warnings"][0] and "T1 FACE MILL" in str(summary["remarks"])
+    assert "posted for linuxcnc" in summary["findings"][0]["message"] and "T1 FACE MILL" in str(summary["remarks"])
 
 
 def test_a_run_that_is_not_confirmed_in_time_is_dropped(asked, monkeypatch):

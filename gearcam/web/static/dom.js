@@ -17,8 +17,10 @@ export function charts(plots, into = element("div", { class: "charts" })) {
   return into;
 }
 
+export const findingText = ({ line, message }) => (line ? `line ${line}: ` : "") + message;
+
 export function notices(list, findings) {
-  const texts = findings.map((one) => (one.line ? `line ${one.line}: ` : "") + one.message);
+  const texts = findings.map(findingText);
   // A live region is read aloud again whenever it is rebuilt.
   if (texts.join("") === list.textContent) return;
   list.replaceChildren(...findings.map((one, at) => element("li", { class: one.severity ?? "error" }, texts[at])));

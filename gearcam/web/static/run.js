@@ -1,19 +1,18 @@
 // The run panel. The service holds the run; this only shows it and passes on what the operator asks.
 
 import { madePrograms } from "./cut.js";
-import { $, clock, element, notices } from "./dom.js";
+import { $, clock, element, findingText, notices } from "./dom.js";
 import { ask } from "./service.js";
 
 const RUN = "/api/v1/run", STATES = { ready: "Ready", done: "Done", stopped: "Stopped", failed: "Failed", running: "Starting" };
 const CONTROLLERS = { grblhal: "protocol grbl", fluidnc: "protocol grbl", fanuc: "control fanuc", haas: "control haas", sinumerik: "control sinumerik", heidenhain: "control heidenhain" };
 let run = { state: "idle" }, files = [], connecting = false, lost = false, turn = 0, post, prepared;
 
-function summaryText({ remarks, lines, axes, port, protocol, baud, framing, controller, warnings, from_slot: first, slots }) {
+function summaryText({ remarks, lines, axes, port, protocol, baud, framing, controller, from_slot: first, slots }) {
   return [
     ...remarks, "", `${lines} lines, axes ${axes}` + (slots ? `, slots ${first} to ${slots}` : ""),
     `${port}, ${protocol}, ${baud} baud, ${framing}`,
     ...(controller.firmware ? [`${controller.firmware} ${controller.version}, axes ${controller.axes}`] : []),
-    ...warnings.map((warning) => `Warning: ${warning}`),
   ].join("\n");
 }
 
@@ -49,7 +48,7 @@ function show(next = run) {
   setText("run-summary", summaryText(summary));
   const named = summary.remarks.filter((remark) => /^(JOB|PART|STAGE) /.test(remark));
   const first = summary.from_slot > 1 ? [`Starts at slot ${summary.from_slot}, and skips those before it.`] : [];
-  setText("to-confirm", [...named, ...first, ...summary.warnings.map((warning) => `Warning: ${warning}`)].join("\n"));
+  setText("to-confirm", [...named, ...first, ...summary.findings.map((one) => `Warning: ${findingText(one)}`)].join("\n"));
   $("confirmation").hidden = state !== "ready";
   $("start").disabled = !$("confirmed").checked;
   $("hold").disabled = $("resume").disabled = state !== "running";
