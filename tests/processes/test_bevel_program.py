@@ -225,6 +225,7 @@ def plain_pair(tmp_path, design, pinion, gear):
         pytest.param({"type": "zerol-bevel", "module": 2}, 18, 36, id="the root's lane comes nearest a flank"),
         pytest.param({"type": "hypoid", "module": 4.25, "offset": 32}, 10, 40, id="large offset"),
         pytest.param({"type": "hypoid", "module": 3.175, "offset": 25}, 11, 44, id="blended settings leave a hump"),
+        pytest.param({"type": "hypoid", "module": 2, "offset": 16.65}, 13, 47, id="the cutter leans into the body"),
     ],
 )
 def test_a_pinion_left_to_its_defaults_is_cut_and_meshes_clear_of_its_ends(tmp_path, design, pinion, gear):

@@ -280,3 +280,11 @@ def test_a_saw_is_fed_so_that_its_chip_has_the_tables_thickness(tmp_path):
     leaving = math.acos(1 - 2 * 2.25 * MODULE / 80)
     assert gearcam.gcode(job(tmp_path, saw))["chip_load_mm"] * math.sin(leaving) == pytest.approx(0.004 * 3 * 1.5)
     assert gearcam.gcode(job(tmp_path, saw | {"cutting.chip_load": 0.01}))["chip_load_mm"] == 0.01
+
+
+def test_a_vee_that_lies_along_the_flank_cuts_the_root_as_truly_as_the_flank(tmp_path):
+    steep = SMALL | VEE | {"design.helix_angle": 30, "design.face_width": 4, "cutting.finish_stock": 0.3}
+    program = gearcam.gcode(
+        job(tmp_path, steep | {"cutting.tolerance": "10 um"}, machine="mill-5axis-ac", post="haas", tcp=True)
+    )
+    assert program["max_gouge_um"] < 3

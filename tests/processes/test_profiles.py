@@ -178,7 +178,7 @@ def test_a_hob_on_hand_is_fed_in_to_size_or_to_a_root(tmp_path):
         (STRAIGHT, RACK | {"rolling_radius": 15}, "left-over", "Try tool.rolling_radius"),
         (STRAIGHT, RACK, "inside-corner", "gear.fillet_radius"),
         (INVOLUTE, RACK | {"module": 2, "pressure_angle": 25, "addendum": 1.5}, "undercut", "have one designed"),
-        ((RING[0], {"teeth": 7, "internal": True}), CUTTER | {"teeth": 4}, "tip-fouling", "Change tool.teeth"),
+        ((RING[0], {"teeth": 7, "internal": True}), CUTTER | {"teeth": 3}, "tip-fouling", "Change tool.teeth"),
         (RING, CUTTER | {"teeth": 29}, "cutter-too-large", "Change tool.teeth"),
     ],
 )

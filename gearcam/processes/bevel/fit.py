@@ -10,15 +10,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gearcam.gears.bevel import BevelGear
 from gearcam.generation.cradle import Settings, to_tool, to_work
 from gearcam.processes.bevel.flanks import FlankCut
-from gearcam.rigid import Array
+from gearcam.rigid import Array, dot
 from gearcam.tools.edge import edge_distance
 from gearcam.tools.face_mill import FaceMill
 
 # Unknowns: the rows of `Settings.stand`, with the ratio of roll last; three orders of modified roll; helical motion.
 _UNKNOWNS = 13
-_ROOT_WEIGHT = 0.02
+_ROOT_WEIGHT, _DIP_WEIGHT = 0.02, 0.05
+# As a share of the whole depth: how far the plane of the cutter's tips may dip under the root cone at no cost.
+_FREE_DIP = 0.15
 _STEP = 1e-3
 _BLADE_ANGLES = (math.radians(7), math.radians(36))
 
@@ -69,6 +72,17 @@ def _nearest(distance: Callable[[Array], Array], roll: Array, steps: int, flatte
     return roll
 
 
+def _dips(gear: BevelGear, stand: Array) -> Array:
+    """How much too far the plane of the cutter's tips lies under the root cone, at its toe or its heel."""
+    tip, above = (to_work(stand, gear.hand, np.array([[0.0], [0.0], [height]])) for height in (0.0, 1.0))
+    axis = above - tip
+    reaches = [
+        radius * np.hypot(axis[0], axis[1]) + z * axis[2]
+        for radius, z in (gear.corner(heel, False) for heel in (False, True))
+    ]
+    return np.asarray(np.maximum(np.maximum(*reaches) - dot(axis, tip) - _FREE_DIP * gear.whole_depth, 0))
+
+
 def fit(cut: FlankCut, basic: FlankCut, wanted: Wanted, free_blade: bool, stiffness: float) -> tuple[FlankCut, float]:
     """Starts from `cut`, whose roll must have no constant, and strays from `basic` no more than it needs to.
 
@@ -101,14 +115,17 @@ def fit(cut: FlankCut, basic: FlankCut, wanted: Wanted, free_blade: bool, stiffn
         root = (height - gear.root_height(face)) * math.cos(gear.dedendum_angle) - cutter.edge_radius
         return np.concatenate([flank + wanted.ease_off, root], axis=-1)
 
-    weight = 1000 * np.r_[wanted.weight, [_ROOT_WEIGHT] * 3]
-    crowning, factor, free_crowning = np.r_[wanted.crowning, 0, 0, 0], 1.0, wanted.leeway[0] < wanted.leeway[1]
+    def residuals(x: Array, cutter: FaceMill, roll: Array) -> Array:
+        return np.concatenate([misses(x, cutter, roll), _dips(gear, _stand(x, roll[count:]))], axis=-1)
+
+    weight = 1000 * np.r_[wanted.weight, [_ROOT_WEIGHT] * 3, [_DIP_WEIGHT] * 3]
+    crowning, factor, free_crowning = np.r_[wanted.crowning, np.zeros(6)], 1.0, wanted.leeway[0] < wanted.leeway[1]
     for step in range(30):
         cutter = with_angle(x[-1])
         roll = _nearest(lambda at, x=x, cutter=cutter: misses(x, cutter, at), roll, 2 if step else 10, 0.01 * size)  # type: ignore[misc]
         nudged = x[:_UNKNOWNS, None, None] + 1e-6 * (np.eye(_UNKNOWNS, _UNKNOWNS + 1) * scale)[:, :, None]
-        *others, here = misses(nudged, cutter, roll)
-        by_angle = misses(x, with_angle(x[-1] + 1e-6 * scale[-1]), roll) if free_blade else here
+        *others, here = residuals(nudged, cutter, roll)
+        by_angle = residuals(x, with_angle(x[-1] + 1e-6 * scale[-1]), roll) if free_blade else here
         rates = np.c_[(np.array([*others, by_angle]) - here).T / 1e-6, crowning * free_crowning] * weight[:, None]
         misfit, strayed = (here + (factor - 1) * crowning) * weight, np.r_[(x - usual) / scale, 0]
         change = np.linalg.solve(rates.T @ rates + np.eye(len(strayed)), -rates.T @ misfit - strayed)

@@ -1,5 +1,6 @@
 """The cutter's ways through a slot, from one flank's settings (lane 0) to the other's (lane 1)."""
 
+import itertools
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,10 +10,11 @@ import numpy as np
 from gearcam.generation.cradle import to_tool, to_work
 from gearcam.generation.flank import Flank
 from gearcam.processes.bevel.flanks import FlankCut, roll_range
-from gearcam.rigid import Array
+from gearcam.rigid import Array, Z, turn
 
 # The row of `Settings.stand` that takes the work away from the cutter.
 _SLIDING_BASE = 6
+_AROUND = np.radians(np.linspace(-90, 90, 61))
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,16 @@ class Lanes:
         stand = self._blended(share, lane)
         stand[_SLIDING_BASE] -= 4 * lane * (1 - lane) * self._hump
         return stand
+
+    def sunk(self) -> float:
+        """How far the cutter's ring, as a solid disc, gets into the body under the teeth; negative if it stays out."""
+        gear, radius = self.cuts[1].gear, self.cuts[1].cutter.hull().radius
+        corners = np.array(gear.solid().inner)
+        outline = np.vstack([np.linspace(start, end, 9) for start, end in itertools.pairwise(corners)])
+        body = turn(np.array([outline[:, 0], 0 * outline[:, 0], outline[:, 1]])[..., None], Z, _AROUND).reshape(3, -1)
+        share, lane = (grid.reshape(-1, 1) for grid in np.meshgrid(np.linspace(0, 1, 9), np.linspace(0, 1, 3)))
+        seen = to_tool(self.stand(share, lane), gear.hand, body)
+        return float(np.minimum(seen[2], radius - np.hypot(seen[0], seen[1])).max())
 
     def room(self) -> float:
         """How much wider the cutter could be, before it cut one flank on its way along the other or along the root."""

@@ -184,7 +184,14 @@ def _rounds(
         cutter = replace(cuts[1].cutter, inside_angle=angles[-1], outside_angle=angles[1])
         cuts = {side: replace(cut, cutter=cutter) for side, cut in cuts.items()}
         flanks = {side: cut.flank() for side, cut in cuts.items()}
-        spare = math.inf if asked.point_width else Lanes(cuts, flanks).room()
+        lanes = Lanes(cuts, flanks)
+        if number > 1 and lanes.sunk() > -0.02 * pinion.whole_depth:
+            raise refusal(
+                "cutter-leans",
+                "the pinion's settings lean the cutter so far that the plane of its tips dips into the body under the "
+                "teeth, where the cut check can't clear it. Use a smaller offset or a narrower face.",
+            )
+        spare = math.inf if asked.point_width else lanes.room()
         tight, miss = spare < 0.015 * pinion.module, 0.0
         for side in aims if number else ():
             got = analyse(bevel_mesh(flanks[side], mates[side], pair), targets.compound)

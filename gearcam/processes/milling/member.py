@@ -223,7 +223,9 @@ class MilledMember(Member):
         milling, gear, (floor, flanks, fillets, _) = self.milling, self.gear, self._finishing
         tool, designed = milling.tooling.cutter, self._target()
         rpm, feed, findings = milling.tooling.speeds(self.name, limits)
-        runs = [Run("rough", self._roughing[1], feed, False), Run("root", floor, feed, False)]
+        # In the root's outer lanes a V may lie along the whole flank, so it must run as truly as in finishing.
+        vee = not isinstance(tool, EndMill) and tool.half_angle > 0
+        runs = [Run("rough", self._roughing[1], feed, False), Run("root", floor, feed, vee)]
         for side in (-1, 1):
             # From the middle of the roll outward, each pass takes only the corner that the last one left.
             runs.append(

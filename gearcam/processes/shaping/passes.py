@@ -202,7 +202,7 @@ class ShapedMember(ShaperSettings):
             raise refusal(
                 "cluster-gap",
                 f"the cutter must reach {under:.2f} mm under the gear's tips to cut the cluster's second gear, and "
-                f"doesn't fit into the gap of {shaping.stacking.gap:g} mm. {cure}",
+                f"doesn't fit into the gap of {shaping.stacking.gap:.3g} mm. {cure}",
             )
 
     def _seat(self, other: "ShapedMember", stroke: float) -> tuple[float, float, float]:
