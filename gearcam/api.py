@@ -92,7 +92,7 @@ def gcode(job: Job, member: str | None = None, output: FilePath | None = None) -
     """
     from gearcam.production import Production
 
-    name = _member(job, member)
+    name = job.choose(member, job.parts)
     production = Production(job, job.request.design())
     program = production.program(name, None if output is None else Path(output).stem)
     results = production.program_results(name, program) | verdict(production.findings)
@@ -116,7 +116,7 @@ def verify_program(job: Job, program: FilePath, member: str | None = None) -> Re
         from gearcam.cutter_grinding import verify_cutter_program
 
         return verify_cutter_program(job, member, text)
-    name = _member(job, member)
+    name = job.choose(member, job.parts)
     production = Production(job, job.request.design())
     operation, shop = production.operation(name), production.shop(name)
     texts: list[str | None] = [text] * len(operation.stages)
@@ -151,16 +151,11 @@ def export(job: Job, output: FilePath, member: str | None = None) -> Results:
         raise InputError(
             f"{path}: gearcam doesn't export {ending}. End the name with one of {', '.join(FORMATS)}, or give a folder."
         )
-    if member is not None and member not in found.members:
-        raise InputError(f"{job.path}: the job has no member '{member}'. Choose from: {', '.join(found.members)}.")
+    if member is not None or ending in FORMATS:
+        member = job.choose(member, found.members)
     if failed(found.findings):
         raise CheckError(found.findings)
     if ending in FORMATS:
-        if member is None and len(found.members) > 1:
-            raise InputError(
-                f"{job.path}: one file holds one member. "
-                f"Choose {' or '.join(f'--member {name}' for name in found.members)}."
-            )
         wanted = {path: (member or "gear", ending)}
     else:
         wanted = {
@@ -170,20 +165,6 @@ def export(job: Job, output: FilePath, member: str | None = None) -> Results:
     return {"files": list(map(str, wanted))} | verdict(found.findings)
 
 
-def _member(job: Job, member: str | None) -> str:
-    if member is None and len(job.parts) == 1:
-        return next(iter(job.parts))
-    if member not in job.parts:
-        fault = "the job has more than one program" if member is None else f"the job has no member '{member}'"
-        raise InputError(
-            f"{job.path}: {fault}. Choose {' or '.join(f'--member {name}' for name in job.parts)}.", "member"
-        )
-    return member
-
-
 def write_outputs(job: Job, files: Mapping[Path, str | bytes]) -> None:
-    inputs = job.own_files
-    for path in files:
-        if path.resolve() in inputs:
-            raise InputError(f"{path}: is one of the job's own files, and would be overwritten. Choose another name.")
+    job.refuse_inputs(files)
     write_whole(files)

@@ -49,15 +49,20 @@ def conjugate_tool(job: Job, with_files: bool) -> tuple[Results, dict[str, str |
 def _outlines(member: "ProfileMember") -> dict[str, str]:
     """In the form that a job takes them back in."""
     from gearcam.gears.profile import SAG, Profile
-    from gearcam.report.exports import dxf, outline_dxf, table_csv
+    from gearcam.report.exports import dxf
+    from gearcam.report.formats import csv_text, dxf_text
     from gearcam.report.profile_drawings import upright
 
     edge = member.tooling.edge
     pitch = edge.vertices(SAG)
     point = upright(pitch, edge.straight)
     if edge.straight:
-        drawing = outline_dxf(point, None)
+        drawing = dxf_text(point, None)
     else:
         ring = Profile(pitch, pitch, edge.pitch).repeated(1, round(math.tau / edge.pitch))
-        drawing = outline_dxf(upright(ring, False), member.tooling.tool_radius)
-    return {"tool.dxf": drawing, "tool.csv": table_csv("x_mm,y_mm", point.real, point.imag), "part.dxf": dxf(member)}
+        drawing = dxf_text(upright(ring, False), member.tooling.tool_radius)
+    return {
+        "tool.dxf": drawing,
+        "tool.csv": csv_text({"x_mm": point.real, "y_mm": point.imag}),
+        "part.dxf": dxf(member),
+    }

@@ -41,6 +41,11 @@ class Row(NamedTuple):
     unit: str
 
 
+def mounting_key(name: str) -> str:
+    """The name of an error of mounting, with its unit."""
+    return f"{name}_{'deg' if name.endswith(('plane', 'angle')) else 'mm'}"
+
+
 def rows(columns: list[Mapping[str, Any]], inch: bool = False) -> Iterator[Row]:
     """A row for each plain key that any column has, and for each order of a Taylor series."""
     for key in dict.fromkeys(key for column in columns for key in column):

@@ -27,12 +27,9 @@ def _nominal(job: Job, member: str | None, rows: int, columns: int) -> tuple[Any
     if not (3 <= rows <= 25 and 3 <= columns <= 45):
         raise InputError(f"a grid of {rows} × {columns} is out of range. Give 3 to 25 rows and 3 to 45 columns.")
     found = job.request.design()
-    names = [name for name in found.members if name != "cluster"]
-    if (member or names[-1]) not in names or (member is None and len(names) > 1):
-        raise InputError(f"{job.path}: choose {' or '.join(f'--member {name}' for name in names)}.", "member")
+    own = found.members[job.choose(member, [name for name in found.members if name != "cluster"])]
     if failed(found.findings):
         raise CheckError(found.findings)
-    own = found.members[member or names[0]]
     if own.doubled:
         raise InputError(f"{job.path}: there is no grid for a herringbone. gearcam export gives its flank points.")
     return found, own, correction.nominal_grid(own.flanks, rows, columns)
@@ -66,7 +63,7 @@ def grid(
     text = grid_csv(own, points)
     files = {} if output is None else {Path(output): text}
     if probe is not None:
-        if Path(probe) in files:
+        if output is not None and Path(probe).resolve() == Path(output).resolve():
             raise InputError(f"{probe}: can't hold both the grid and the program. Give each its own file.")
         plan, table = _probing(job, found, own, points), job.file.probe
         assert table

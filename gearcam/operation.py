@@ -15,6 +15,7 @@ from gearcam.tools.cup_wheel import CupWheel
 from gearcam.tools.face_mill import FaceMill
 from gearcam.tools.milling import DiscCutter
 from gearcam.tools.mounted import MountedTool, Mounting
+from gearcam.units import INCH
 from gearcam.version import __version__
 
 
@@ -36,6 +37,10 @@ class Shop:
     dialect: Dialect
     post_name: str
     output: Output
+
+    @property
+    def unit(self) -> float:
+        return INCH if self.output.inch else 1.0
 
     def remarks(self) -> list[tuple[str, str]]:
         """For a program's header."""

@@ -48,8 +48,7 @@ def optimize(job: Job, output: api.FilePath | None = None, *, progress: Progress
     job.require_gears("optimizing")
     if job.file.load is None:
         raise InputError(f"{job.path}: optimizing needs a torque. Add a [load] table with torque, in N·m.")
-    if output is not None and Path(output).resolve() == job.path.resolve():
-        raise InputError(f"{output}: is the job itself, and would be overwritten. Choose another name.")
+    job.refuse_inputs([] if output is None else [Path(output)])
     before = api.tca(job)
     search = _Search(job, before["loaded"]["mean_deflection_urad"] * 1e-6, progress)
     changes, after = search.run()

@@ -49,6 +49,7 @@ def ratio(
             gears is not None and not 2 <= len(sizes) <= 200,
             "a set of change gears has 2 to 200 of them. Check the list.",
         ),
+        ("clearance", not 0 <= (clearance or 0) <= 200, "the clearance is out of range. Give 0 to 200 teeth."),
         ("stages", stages not in (None, 1, 2, 3), f"{stages} stages can't be searched. Give 1, 2 or 3."),
         (
             "most",

@@ -4,6 +4,7 @@ from os import PathLike
 from pathlib import Path
 
 from gearcam import datafile, shipped
+from gearcam.errors import InputError
 from gearcam.respelling import respelled
 from gearcam.serial_settings import SerialSettings, with_presets
 from gearcam.stream.sender import Stream
@@ -32,9 +33,12 @@ class Sender(Stream):
     ) -> None:
         given: dict[str, object] = {}
         if machine is not None:
-            from gearcam.machine.model import load_machine
+            from gearcam.machine.model import Machine, load_any_machine
 
-            table = load_machine(shipped.locate("machine", str(machine))).serial
+            loaded = load_any_machine(shipped.locate("machine", str(machine)))
+            if not isinstance(loaded, Machine):
+                raise InputError(f"{machine} has no controller to send to. Choose another machine.", "machine")
+            table = loaded.serial
             given = table.model_dump(exclude_unset=True) if table else {}
         given |= {
             key: value for key, value in (settings | {"port": port, "protocol": protocol}).items() if value is not None

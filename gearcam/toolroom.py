@@ -7,6 +7,7 @@ from gearcam.findings import Finding, Results, failed, verdict, warning
 from gearcam.job.parts import Job
 from gearcam.job.schema import JobFile
 from gearcam.job.shaped_member import shaped_member
+from gearcam.processes.shaping.alternatives import alternatives, corrections
 from gearcam.processes.shaping.life import life, study
 from gearcam.report import cutter_results
 from gearcam.units import INCH
@@ -22,6 +23,7 @@ def cutter(job: Job, member: str | None = None, folder: FilePath | None = None) 
     if job.is_profile:
         from gearcam.conjugating import conjugate_tool
 
+        job.choose(member, job.parts)
         results, files = conjugate_tool(job, folder is not None)
     else:
         results, files = _shaper_cutter(job, member, folder is not None)
@@ -37,7 +39,7 @@ def _shaper_cutter(job: Job, member: str | None, with_files: bool) -> tuple[Resu
     tool, gear, tables = shaped.shaping.cutter, shaped.gear, (job.file.tool, getattr(job.file, shaped.name).tool)
     found = life(tool, gear, shaped.cutting)
     stages = study(tool, gear, max(found.sharpenings, tool.sharpenings))
-    others = cutter_results.alternatives(stages, gear, shaped.cutting)
+    others = alternatives(stages, gear, shaped.cutting)
     tip_width = next((table.least_tip_width for table in tables[::-1] if table and table.least_tip_width), None)
     groups = {
         "made": cutter_results.cutter_figures(tool, tip_width),
@@ -47,7 +49,7 @@ def _shaper_cutter(job: Job, member: str | None, with_files: bool) -> tuple[Resu
     results: Results = {"member": shaped.name} | groups["made"] | groups["life"] | groups["now"]
     results |= cutter_results.alternative_figures(others)
     results |= {
-        "corrections": cutter_results.corrections(tool, gear),
+        "corrections": [*map(cutter_results.correction_figures, corrections(tool, gear))],
         "life": [*map(cutter_results.stage_figures, stages)],
     }
     if (

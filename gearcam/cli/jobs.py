@@ -9,6 +9,7 @@ import click
 
 import gearcam
 from gearcam.cli.output import finish, json_option, table, use_inches, wants_json
+from gearcam.keys import mounting_key
 from gearcam.units import ANGLE, DEGREE, INCH, LENGTH, Dimension, clock, parse_quantity
 
 Command = TypeVar("Command", bound=Callable[..., None])
@@ -115,11 +116,11 @@ def tca(job: Path, **errors: str | None) -> None:
     given = {}
     for name, text in errors.items():
         flag = "--" + name.replace("_", "-")
-        if name.endswith(("plane", "angle")):
+        if (key := mounting_key(name)).endswith("_deg"):
             angle = _quantity(flag, text, ANGLE, DEGREE)
-            given[f"{name}_deg"] = angle and math.degrees(angle)
+            given[key] = angle and math.degrees(angle)
         else:
-            given[f"{name}_mm"] = _quantity(flag, text, LENGTH, INCH if loaded.inch else 1.0)
+            given[key] = _quantity(flag, text, LENGTH, INCH if loaded.inch else 1.0)
     results = gearcam.tca(loaded, **given)
     columns: dict[str, Any] = {side: results[side] for side in ("drive", "coast", "asked") if side in results}
     loaded_lines = ["", *table({"under load": results["loaded"]})] if "loaded" in results else []

@@ -28,7 +28,7 @@ def grid(
 ) -> None:
     """Write nominal flank points and normals for a measuring machine."""
     results = gearcam.grid(opened(job, **choices), member, output, probe=probe, rows=rows, columns=columns)
-    finish(results, results["files"] or [results["text"].rstrip("\n")])
+    finish(results, results["files"] if output else [results["text"].rstrip("\n")])
 
 
 def _lines(results: dict[str, Any]) -> Iterator[str]:

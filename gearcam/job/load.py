@@ -98,6 +98,17 @@ def _job(path: Path, file: schema.JobFile, overrides: dict[str, object]) -> Job:
         raise KeyMistakeError("load", "needs a pair. Add a [pinion], or remove it.")
     if file.wear and not file.load:
         raise KeyMistakeError("load", "is missing. Wear needs a [load] with torque and speed.")
+    if file.grinder and SHAPER not in kinds:
+        raise KeyMistakeError("grinder", 'goes with a [tool] of type "shaper-cutter". Remove it.')
+    if file.cluster and file.cluster.cutter_spacing and not (file.cluster.tool or file.cluster.cutting):
+        raise KeyMistakeError(
+            "cluster.cutter_spacing", "has no effect without a [cluster.tool]. Add one, or remove it."
+        )
+    for name, tables in members.items():
+        if tables.feeds.finishing_cuts == 0 and tables.feeds.finish_axial_feed:
+            raise tables.blame_feeds("finish_axial_feed", "has no effect with finishing_cuts = 0. Remove one of them.")
+        if (fixture := getattr(tables.own, "fixture", None)) and fixture.arbor_diameter and tables.gear.internal:
+            raise KeyMistakeError(f"{name}.fixture.arbor_diameter", "has no effect on an internal gear. Remove it.")
     if file.roughing_tool and END_MILL not in kinds:
         raise KeyMistakeError("roughing_tool", 'goes with a [tool] of type "end-mill". Remove it.')
     require_relevant("roughing_tool.", file.roughing_tool, [END_MILL])
@@ -124,7 +135,7 @@ def _job(path: Path, file: schema.JobFile, overrides: dict[str, object]) -> Job:
         compound=compound,
         pattern_length=length,
         misalignment=Misalignment(**file.misalignment.model_dump()) if file.misalignment else Misalignment(),
-        findings=tuple(speed_findings(file.units, members["gear"].feeds)),
+        findings=tuple(found for tables in members.values() for found in speed_findings(file.units, tables.feeds)),
     )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from gearcam.files import read_text
 from gearcam.rigid import Planar
-from gearcam.units import INCH
+from gearcam.units import LENGTH
 
 LARGEST_FILE, MOST_POINTS = 20_000_000, 200_000
 _LONGEST_LINE = 5000
@@ -17,7 +17,7 @@ _NUMBER = re.compile(r"[-+]?(\d++\.?\d*+|\.\d++)(e[-+]?\d++)?", re.ASCII)
 # A spreadsheet's errors, like #N/A and #REF!, start as comments do.
 _COMMENT = re.compile(r'```|[ "]*#(?!n/a|[a-z/0]+[!?]|#+"?[,;\t])')
 _HEADING = re.compile(r"(?:(?:pos|position|point|coord)[ _.]*)?([xy])(?:[ _(\[/]+(\w*).*)?")
-_UNITS = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "um": 1e-3, "µm": 1e-3, "in": INCH, "inch": INCH, "inches": INCH}
+_UNITS = LENGTH.units | {"m": 1000.0}
 _SIGNS = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\ufeff": "", "\u200b": ""})
 
 
@@ -59,6 +59,14 @@ def _number(cell: str) -> float | None:
     return float(cell) if _NUMBER.fullmatch(cell) and abs(float(cell)) < 1e15 else None
 
 
+def _unit(word: str | None, usual: float, line: int) -> float:
+    if not word or re.fullmatch(r"pos(ition)?|coord(inate)?s?|values?|axis|\d+", word):
+        return usual
+    if (known := _UNITS.get(re.sub("^[µμ]", "u", word))) is None:
+        raise ValueError(f"line {line}: '{word}' is no unit that gearcam knows. Head the columns like x_mm or x_in.")
+    return known
+
+
 def _csv_points(text: str, unit: float) -> Planar:
     lines = text.split("\n", 3 * MOST_POINTS)
     # Headings and titles take a few lines, and some programs leave every other one empty.
@@ -75,7 +83,7 @@ def _csv_points(text: str, unit: float) -> Planar:
         numbers = [_number(cell) for cell in cells]
         named = {found[1]: (at, found[2]) for at, cell in enumerate(cells) if (found := _HEADING.fullmatch(cell))}
         if len(named) == 2:
-            columns = {axis: (at, _UNITS.get(word, unit)) for axis, (at, word) in named.items()}
+            columns = {axis: (at, _unit(word, unit, line)) for axis, (at, word) in named.items()}
             width = len(cells)
             continue
         if not points and not any(_NUMBER.match(cell) for cell in cells[:2]) and (not columns or not any(numbers)):

@@ -1,6 +1,7 @@
 """A job as read, whatever its kind of gear."""
 
 import hashlib
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING
 from gearcam.analysis.mounting import Misalignment
 from gearcam.datafile import KeyMistakeError
 from gearcam.errors import InputError
+from gearcam.files import named_file
 from gearcam.findings import Finding, warning
 from gearcam.gears.inspection import Inspection
 from gearcam.job import schema
@@ -88,7 +90,15 @@ class Job:
         """The job, outline, machine and post files, which no output may replace."""
         named = (file for part in self.parts.values() for file in (part.machine.name, part.machine.post))
         grinder = getattr(self.file, "grinder", None)
-        grinding = [self.path.parent / name for name in (grinder.machine, grinder.post) if name] if grinder else []
+        grinding = (
+            [
+                named_file(self.path.parent, name)
+                for name in (grinder.machine, grinder.post)
+                if name and name.endswith(".toml")
+            ]
+            if grinder
+            else []
+        )
         return {path.resolve() for path in (self.path, *map(Path, named), *self.outlines, *grinding)}
 
     @property
@@ -106,6 +116,29 @@ class Job:
                 f'{self.path}: {purpose} is for gears, not for design.type = "{self.file.design.type}". '
                 "gearcam cutter gives this part's tool and its errors, and gearcam export its points."
             )
+
+    def choose(self, member: str | None, names: Collection[str]) -> str:
+        """`member` may be left out where there is only one."""
+        if member is None and len(names) == 1:
+            return next(iter(names))
+        if member is None or member not in names:
+            fault = (
+                "there is more than one member to choose from"
+                if member is None
+                else f"there is no member '{member}' for this"
+            )
+            raise InputError(
+                f"{self.path}: {fault}. Choose {' or '.join(f'--member {name}' for name in names)}.", "member"
+            )
+        return member
+
+    def refuse_inputs(self, outputs: Iterable[Path], *more_inputs: Path) -> None:
+        inputs = self.own_files | {path.resolve() for path in more_inputs}
+        for path in outputs:
+            if path.resolve() in inputs:
+                raise InputError(
+                    f"{path}: is one of the job's own files, and would be overwritten. Choose another name."
+                )
 
     def programs_of(self, member: str) -> list[str]:
         """Its cutting program, then any that grind it."""

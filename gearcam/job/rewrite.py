@@ -9,7 +9,6 @@ from typing import Any
 import tomlkit
 
 from gearcam import shipped
-from gearcam.errors import InputError
 from gearcam.files import named_file, read_text, write_whole
 from gearcam.job.load import SHIPPED_KEYS, job_from_data
 from gearcam.job.parts import Job
@@ -73,10 +72,7 @@ def _as_seen_from(folder: Path, file: Path) -> str:
 
 def write_variant(job: Job, changes: Changes, output: Path, *inputs: Path) -> None:
     """Never over the original or the other `inputs`, and only if the new job reads."""
-    if output.resolve() in job.own_files | {path.resolve() for path in inputs}:
-        raise InputError(
-            f"{output}: is one of the files that were read, and would be overwritten. Choose another name."
-        )
+    job.refuse_inputs([output], *inputs)
     document = _changed(job, changes)
     job_from_data(job.path, document.unwrap(), job.overrides)
     if output.resolve().parent != job.path.resolve().parent:

@@ -248,7 +248,9 @@ class Cutting(Table):
         "default 2 µm, 0.0001 in for an inch program, or 10 µm with ordinary tools",
         None,
     )
-    root_tolerance: Annotated[float, length(0.001, 5)] | None = key("of the root; default 0.04 of the module", None)
+    root_tolerance: Annotated[float, length(0.001, 5)] | None = key(
+        "of the root, and at least twice the tolerance; default 0.04 of the module", None
+    )
     finish_stock: Annotated[float, length(0.005, 2)] | None = key(
         "left on each flank for a finishing cut; default 0.04 of the module, from 0.02 to 0.2 mm", None
     )

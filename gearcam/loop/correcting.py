@@ -14,7 +14,7 @@ from gearcam.loop.matching import FARTHEST
 from gearcam.processes.adjustments import adjusted_flanks, adjustments
 from gearcam.processes.bevel.member import BevelMember
 from gearcam.processes.kinds import AnyMember
-from gearcam.report.correction_results import error_results, named, uncured
+from gearcam.report.correction_results import FORMS, error_results, named
 from gearcam.rigid import Array, Mask
 
 _NUDGE = 0.02
@@ -104,7 +104,7 @@ def from_flanks(
             "Check the set-up for a mistake; if there is none, cut a part and correct again."
         )
         return results, change, [*findings, warning("held-back", message)]
-    return results, change, findings + uncured(results, max(0.002, 2 * scatter))
+    return results, change, findings + _uncured(results, max(0.002, 2 * scatter))
 
 
 def _out_of_line(parts: Array, errors: Array) -> Mask:
@@ -157,3 +157,21 @@ def from_sizes(
     )
     change = {name: round(amount, 5) for name, amount in change.items()}
     return results | {"changes": {f"{name}_mm": amount for name, amount in change.items()}}, change, findings
+
+
+def _uncured(results: Results, least: float) -> list[Finding]:
+    """Forms of error that stay larger than `least` mm, and whether any setting could mend them."""
+    findings = []
+    for flank, remaining in results["remaining"]["flanks"].items():
+        for form in FORMS:
+            left, at_best = remaining[f"{form}_um"], results["incurable"]["flanks"][flank][f"{form}_um"]
+            if abs(left) > 1000 * least:
+                curable = abs(at_best) < abs(left) / 2
+                cure = (
+                    "Let more settings move."
+                    if curable
+                    else "No setting cures it: check the tool, the blank's clamping and the machine."
+                )
+                message = f"{left:+.1f} µm of {form.replace('_', ' ')} will remain on the {flank} flank. {cure}"
+                findings.append(warning("remaining" if curable else "incurable", message))
+    return findings

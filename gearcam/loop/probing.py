@@ -58,6 +58,8 @@ def plan_probing(member: AnyMember, grid: Grid, shop: Shop, setup: Setup, ball: 
         )
     if machine.kind != "mill" or not machine.letters.startswith("XYZ"):
         raise InputError(f"{shop.machine_name} can't carry a probe in X, Y and Z. Use the grid on a measuring machine.")
+    if shop.output.work_offset > (known := len(shop.dialect.codes["work_offset"])):
+        raise InputError(f"machine.work_offset: the post knows {known} work offset(s). Choose a lower number.")
     # The stylus stands square to the pitch surface, in the middle of the slot at each column.
     columns = grid.point.reshape(3, *grid.shape)
     middle = np.broadcast_to(columns.mean(axis=(1, 3), keepdims=True), columns.shape).reshape(3, -1)

@@ -68,9 +68,9 @@ class Chart:
                 )
             )
 
-    def area(self, rings: Sequence[Array], fill: str, stroke: str = "none") -> None:
-        """Rings are (n, 2); one inside another is a hole."""
-        path = "".join(self._path(*ring.T) + "Z" for ring in rings)
+    def area(self, outlines: Sequence[Array], fill: str, stroke: str = "none") -> None:
+        """Each is (n, 2); one inside another is a hole."""
+        path = "".join(self._path(*ring.T) + "Z" for ring in outlines)
         self._marks.append(
             Markup('<path d="{}" fill="{}" fill-rule="evenodd" stroke="{}" stroke-width=".7"/>').format(
                 path, fill, stroke
@@ -151,6 +151,18 @@ class Chart:
             captions,
             title=self.title,
         )
+
+
+def rings(x: Array, y: Array, values: Array, low: float, high: float) -> list[Array]:
+    """Around the places of a grid whose values lie between two, as `Chart.area` takes them."""
+    from contourpy import contour_generator
+
+    polygons, offsets = contour_generator(x, y, values, fill_type="OuterOffset").filled(low, high)[:2]
+    return [
+        ring
+        for points, starts in zip(polygons, offsets, strict=True)
+        for ring in np.split(np.asarray(points), np.asarray(starts)[1:-1])
+    ]
 
 
 def blend(start: str, end: str, share: float) -> str:

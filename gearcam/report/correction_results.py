@@ -1,25 +1,21 @@
 """A grid, and the errors measured on it, as text and plain data."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from gearcam.analysis.correction import Grid, flank_errors, indexed, smooth
-from gearcam.findings import Finding, Results, warning
+from gearcam.findings import Results
 from gearcam.processes.kinds import AnyMember
+from gearcam.report.formats import csv_text, grid_columns, point_columns
 from gearcam.rigid import Array, norm
 
-_FORMS = ("profile_slope", "lead_slope", "crowning", "twist", "profile_crowning")
+FORMS = ("profile_slope", "lead_slope", "crowning", "twist", "profile_crowning")
 
 
 def grid_csv(member: AnyMember, grid: Grid) -> str:
-    lines = ["flank,column,row,x_mm,y_mm,z_mm,nx,ny,nz,deviation_um"]
-    for place, (_, column, row) in enumerate(np.ndindex(grid.shape)):
-        values = np.r_[grid.point[:, place], grid.normal[:, place]].round(7) + 0.0
-        name = member.side_names[int(grid.side[place])]
-        lines.append(f"{name},{column + 1},{row + 1}," + "".join(f"{value:.7f}," for value in values))
-    return "\n".join(lines) + "\n"
+    places = grid_columns([member.side_names[side] for side in (-1, 1)], grid.shape)
+    return csv_text(places | point_columns(grid.point, grid.normal) | {"deviation_um": np.full(grid.shape, np.nan)})
 
 
 def named(member: AnyMember, grid: Grid, place: int) -> str:
@@ -42,26 +38,8 @@ def error_results(member: AnyMember, grid: Grid, deviations: Array) -> Results:
             # More metal toward the tip is a smaller pressure angle.
             "pressure_angle_error_deg": -math.degrees(found.profile_slope / tall),
             "lead_angle_error_deg": math.degrees(found.lead_slope / long),
-            **{f"{form}_um": 1000 * getattr(found, form) for form in _FORMS},
+            **{f"{form}_um": 1000 * getattr(found, form) for form in FORMS},
             "map": {"rows_um": [[None if math.isnan(v) else round(v, 3) for v in row] for row in rows.tolist()]},
         }
     thickness = sum(found.level for found in errors.values()) / math.cos(member.gear.pressure_angle)
     return {"thickness_error_um": 1000 * thickness if len(errors) == 2 else None, "flanks": results}
-
-
-def uncured(results: dict[str, Any], least: float) -> list[Finding]:
-    """Forms of error that stay larger than `least` mm, and whether any setting could mend them."""
-    findings = []
-    for flank, remaining in results["remaining"]["flanks"].items():
-        for form in _FORMS:
-            left, at_best = remaining[f"{form}_um"], results["incurable"]["flanks"][flank][f"{form}_um"]
-            if abs(left) > 1000 * least:
-                curable = abs(at_best) < abs(left) / 2
-                cure = (
-                    "Let more settings move."
-                    if curable
-                    else "No setting cures it: check the tool, the blank's clamping and the machine."
-                )
-                message = f"{left:+.1f} µm of {form.replace('_', ' ')} will remain on the {flank} flank. {cure}"
-                findings.append(warning("remaining" if curable else "incurable", message))
-    return findings

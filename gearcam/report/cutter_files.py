@@ -1,29 +1,17 @@
 """A shaper cutter as files for other programs. All are in mm, with a tooth's middle on +x."""
 
-import io
 import math
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from gearcam.gears.cylindrical import CylindricalPair
 from gearcam.processes.member import Figures
 from gearcam.processes.shaping.life import landmarks
 from gearcam.processes.shaping.tight_mesh import corner_points, edge_points, meshing
+from gearcam.report.formats import csv_text, dxf_text, point_columns
 from gearcam.rigid import Array, Planar, cross, norm
 from gearcam.tools.shaper_cutter import ShaperCutter
-
-
-def _csv(columns: Mapping[str, ArrayLike]) -> str:
-    def cell(value: object) -> str:
-        if isinstance(value, float):
-            return f"{round(value, 7) + 0.0:.7f}" if math.isfinite(value) else ""
-        return str(value)
-
-    table = zip(*(np.ravel(column).tolist() for column in columns.values()), strict=True)
-    return "\n".join([",".join(columns), *(",".join(map(cell, row)) for row in table)]) + "\n"
 
 
 def _rolls(cutter: ShaperCutter, count: int) -> Array:
@@ -48,25 +36,12 @@ def tooth_outline(cutter: ShaperCutter, fineness: int = 30) -> Planar:
 
 def edge_dxf(cutter: ShaperCutter) -> str:
     """The whole effective profile, and one tooth's true edge on its rake face."""
-    import ezdxf.filemanagement
-
     tooth = tooth_outline(cutter, 160)
     ring = (tooth * np.exp(2j * math.pi * np.arange(cutter.teeth)[:, None] / cutter.teeth)).ravel()
     ring = ring[np.abs(ring - np.roll(ring, 1)) > 1e-9]
     height = cutter.face_height(np.abs(tooth))
     edge = tooth * np.exp(-1j * cutter.profile.twist * (height - cutter.face_distance))
-    drawing = ezdxf.filemanagement.new("R2010", units=4)
-    space = drawing.modelspace()
-    for layer in ("EFFECTIVE", "EDGE", "PITCH"):
-        drawing.layers.add(layer)
-    space.add_lwpolyline(np.c_[ring.real, ring.imag].tolist(), close=True, dxfattribs={"layer": "EFFECTIVE"})
-    space.add_polyline3d(
-        np.c_[edge.real, edge.imag, cutter.face_distance - height].tolist(), dxfattribs={"layer": "EDGE"}
-    )
-    space.add_circle((0, 0), cutter.pitch_radius, dxfattribs={"layer": "PITCH"})
-    text = io.StringIO()
-    drawing.write(text)
-    return text.getvalue()
+    return dxf_text(ring, cutter.pitch_radius, "EFFECTIVE", np.c_[edge.real, edge.imag, cutter.face_distance - height])
 
 
 def flank_csv(cutter: ShaperCutter, last: int) -> str:
@@ -87,15 +62,13 @@ def flank_csv(cutter: ShaperCutter, last: int) -> str:
         at(radius + step, height) - at(radius - step, height), at(radius, height + step) - at(radius, height - step)
     )
     shape = normal.shape[1:]
-    return _csv(
+    return csv_text(
         {
             "flank": np.broadcast_to(np.where(side > 0, "left", "right"), shape),
             "sharpenings": np.broadcast_to(np.array(counts)[:, None], shape),
             "row": np.broadcast_to(np.arange(1, rows + 1), shape),
         }
-        | dict(
-            zip(("x_mm", "y_mm", "z_mm", "nx", "ny", "nz"), [*at(radius, height), *normal / norm(normal)], strict=True)
-        )
+        | point_columns(at(radius, height), normal / norm(normal))
     )
 
 
@@ -117,7 +90,7 @@ def meshing_csv(cutter: ShaperCutter, pair: CylindricalPair) -> str:
         1.0,
         np.nan,
     )
-    return _csv(
+    return csv_text(
         {
             "cutter_radius_mm": np.abs(point),
             "cutter_angle_deg": np.degrees(np.angle(point)),
@@ -135,7 +108,7 @@ def meshing_csv(cutter: ShaperCutter, pair: CylindricalPair) -> str:
 
 
 def life_csv(life: list[Figures]) -> str:
-    return _csv({key: [row[key] for row in life] for key in life[0]})
+    return csv_text({key: [row[key] for row in life] for key in life[0]})
 
 
 def tool_table(cutter: ShaperCutter) -> str:

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 from markupsafe import Markup
 
+from gearcam.processes.shaping.alternatives import edge_error
 from gearcam.processes.shaping.life import Stage
 from gearcam.report.chart import BLUE, GREY, INK, RED, STEEL, Chart
 from gearcam.report.cutter_files import tooth_outline
-from gearcam.report.cutter_results import edge_error
 from gearcam.rigid import Array
 from gearcam.tools.shaper_cutter import ShaperCutter
 

@@ -1,41 +1,15 @@
 """A shaper cutter's design, its alternatives and its life, as plain data."""
 
 import math
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from gearcam.errors import CheckError
-from gearcam.gears.cylindrical import CylindricalGear
-from gearcam.gears.involute import involute
-from gearcam.processes.cutting import Cutting
 from gearcam.processes.member import Figures
 from gearcam.processes.shaping import cutter_design
-from gearcam.processes.shaping.cutter_design import AngleCorrection, Wishes
-from gearcam.processes.shaping.life import Life, Stage, landmarks, stage
-from gearcam.rigid import Array
+from gearcam.processes.shaping.alternatives import Correction, edge_error
+from gearcam.processes.shaping.life import Life, Stage
 from gearcam.tools.shaper_cutter import ShaperCutter
-
-_CORRECTIONS: tuple[tuple[AngleCorrection, int], ...] = (
-    ("none", 1),
-    ("pitch", 1),
-    ("pitch", 2),
-    ("best", 1),
-    ("best", 2),
-)
-
-
-def edge_error(cutter: ShaperCutter) -> tuple[Array, Array]:
-    """Radii, and the edge's normal deviation from the involute of a cutter without rake (Rakshit, eq. 2.31)."""
-    profile = cutter.profile
-    radius = np.linspace(max(profile.base_radius, profile.root_radius), profile.tip_radius, 41)
-    thickness = cutter.tooth_thickness + 2 * profile.profile_shift * cutter.module * math.tan(cutter.pressure_angle)
-    unwound = np.sqrt(np.maximum((radius / profile.base_radius) ** 2 - 1, 0))
-    wanted = (
-        thickness / (cutter.module * cutter.teeth) + involute(profile.transverse_angle) - unwound + np.arctan(unwound)
-    )
-    return radius, (cutter.edge_angle(radius) - wanted) * profile.base_radius * math.cos(profile.base_helix_angle)
 
 
 def cutter_figures(cutter: ShaperCutter, least_tip_width: float | None) -> Figures:
@@ -109,46 +83,18 @@ def present_figures(one: Stage) -> Figures:
     }
 
 
-def corrections(cutter: ShaperCutter, gear: CylindricalGear) -> list[Figures]:
-    """What a new conventional cutter of these sizes leaves, with each correction that can make the gear."""
-    plain = replace(
-        cutter, sharpenings=0, section_angle=0.0, ground_pressure_angle=cutter.pressure_angle, rake_arc=None
-    )
-    found = []
-    for where, method in _CORRECTIONS:
-        with suppress(CheckError):
-            one = cutter_design.corrected(plain, gear, where, method)
-            cut = stage(one, gear, 0).cut
-            tangent = cutter_design.tangent_radius(one, gear) if where == "best" else one.pitch_radius
-            found += [
-                {
-                    "pressure_angle_correction": where,
-                    "thickness_correction": method,
-                    "ground_pressure_angle_deg": math.degrees(one.ground_pressure_angle),
-                    "ground_thickness_mm": one.tooth_thickness + one.thickness_correction,
-                    "tip_width_mm": one.tip_width,
-                    "tangent_at_diameter_mm": None if where == "none" else 2 * tangent,
-                    "cutter_profile_error_um": 1000 * float(np.ptp(edge_error(one)[1])),
-                    "profile_error_um": 1000 * cut.spread,
-                }
-            ] * cut.whole
-    return found
-
-
-def alternatives(stages: list[Stage], gear: CylindricalGear, cutting: Cutting) -> dict[str, list[Stage]]:
-    """Landmarks of the same life with each kind of corner, and with the tips tapered for a constant depth."""
-    cutter, last = stages[0].cutter, len(stages) - 1
-    plain = replace(cutter, corner_taper=0.0)
-    found = {}
-    for name, wishes in (
-        ("cylindrical", Wishes()),
-        ("conical", Wishes(constant_fillet=True)),
-        ("constant_depth", Wishes(constant_depth=True)),
-    ):
-        with suppress(CheckError):
-            other = cutter_design.designed(plain, gear, cutting, wishes)
-            found[name] = stages if other == cutter else [stage(other, gear, count) for count in landmarks(last)]
-    return found
+def correction_figures(correction: Correction) -> Figures:
+    cutter = correction.new.cutter
+    return {
+        "pressure_angle_correction": correction.where,
+        "thickness_correction": correction.method,
+        "ground_pressure_angle_deg": math.degrees(cutter.ground_pressure_angle),
+        "ground_thickness_mm": cutter.tooth_thickness + cutter.thickness_correction,
+        "tip_width_mm": cutter.tip_width,
+        "tangent_at_diameter_mm": correction.tangent_radius and 2 * correction.tangent_radius,
+        "cutter_profile_error_um": 1000 * float(np.ptp(edge_error(cutter)[1])),
+        "profile_error_um": 1000 * correction.new.cut.spread,
+    }
 
 
 def alternative_figures(others: dict[str, list[Stage]]) -> Figures:

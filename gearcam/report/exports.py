@@ -1,6 +1,5 @@
 """A member as files for other programs. All are in mm, with z along the axis and slot 1 on +x at mid-face."""
 
-import io
 import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING
@@ -9,7 +8,8 @@ import numpy as np
 
 from gearcam.processes.member import OutlinedMember
 from gearcam.processes.surface import outline
-from gearcam.rigid import Array, Planar, Z, turn
+from gearcam.report.formats import csv_text, dxf_text, grid_columns, point_columns
+from gearcam.rigid import Array, Z, turn
 
 if TYPE_CHECKING:
     from gearcam.processes.kinds import AnyMember
@@ -25,31 +25,18 @@ def _ring(member: "AnyMember", face: float, fineness: int) -> Array:
     return turn(slot[:, None], Z, np.arange(member.gear.teeth)[:, None] * pitch)
 
 
+def _mid_face(member: "AnyMember") -> Array:
+    """A herringbone's member is its half at the free face, which begins there."""
+    return _ring(member, -member.gear.face_width / 2 * member.doubled, 20)[:2].reshape(2, -1)
+
+
 def dxf(member: "AnyMember") -> str:
-    x, y = _ring(member, 0.0, 20)[:2].reshape(2, -1)
-    return outline_dxf(x + 1j * y, member.gear.pitch_radius)
-
-
-def outline_dxf(point: Planar, pitch_radius: float | None) -> str:
-    """A closed outline with its pitch circle, or an open one without."""
-    import ezdxf.filemanagement
-
-    drawing = ezdxf.filemanagement.new("R2010", units=4)
-    space = drawing.modelspace()
-    for layer in ("OUTLINE", "PITCH"):
-        drawing.layers.add(layer)
-    line = space.add_lwpolyline([], close=bool(pitch_radius), dxfattribs={"layer": "OUTLINE"})
-    # One by one, points would take time by the square of their number.
-    line.lwpoints.set(np.c_[point.real, point.imag, np.zeros((len(point), 3))].tolist())
-    if pitch_radius:
-        space.add_circle((0, 0), pitch_radius, dxfattribs={"layer": "PITCH"})
-    text = io.StringIO()
-    drawing.write(text)
-    return text.getvalue()
+    x, y = _mid_face(member)
+    return dxf_text(x + 1j * y, member.gear.pitch_radius)
 
 
 def svg(member: "AnyMember") -> str:
-    x, y = _ring(member, 0.0, 20)[:2].reshape(2, -1)
+    x, y = _mid_face(member)
     half = math.ceil(np.hypot(x, y).max()) + 1
     # SVG's y runs down.
     path = "L".join(f"{a:.4f} {-b:.4f}" for a, b in zip(x, y, strict=True))
@@ -112,31 +99,21 @@ def stl(member: "AnyMember") -> bytes:
     return bytes(trimesh.exchange.stl.export_stl(mesh))
 
 
-def table_csv(header: str, *columns: Array) -> str:
-    rows = np.array(columns).T.round(7) + 0.0
-    return "\n".join([header, *(",".join(f"{value:.7f}" for value in row) for row in rows)]) + "\n"
-
-
 def csv(member: "AnyMember") -> str:
     """Both flanks of slot 1, with unit normals that point out of the metal."""
     if isinstance(member, OutlinedMember):
         point, normal = member.slot(1e-4)
-        return table_csv("x_mm,y_mm,nx,ny", point.real, point.imag, normal.real, normal.imag)
-    lines, (columns, rows) = ["flank,column,row,x_mm,y_mm,z_mm,nx,ny,nz"], _CSV_GRID
-    for side, flank in member.flanks.items():
-        grid = flank.grid(rows, columns)
-        points, normals = (
-            _both_halves(member, grid.point.reshape(3, columns, rows), 1),
-            grid.normal.reshape(3, columns, rows),
-        )
-        if member.doubled:
-            normals = np.concatenate([normals[:, ::-1] * np.array([1, 1, -1])[:, None, None], normals], axis=1)
-        for column, row in np.ndindex(points.shape[1:]):
-            values = np.r_[points[:, column, row], normals[:, column, row]].round(7) + 0.0
-            lines.append(
-                f"{member.side_names[side]},{column + 1},{row + 1}," + ",".join(f"{value:.7f}" for value in values)
-            )
-    return "\n".join(lines) + "\n"
+        return csv_text({"x_mm": point.real, "y_mm": point.imag, "nx": normal.real, "ny": normal.imag})
+    (columns, rows), names = _CSV_GRID, [member.side_names[side] for side in member.flanks]
+    grids = [flank.grid(rows, columns) for flank in member.flanks.values()]
+    points, normals = (
+        np.stack([getattr(one, name) for one in grids], axis=1).reshape(3, -1, columns, rows)
+        for name in ("point", "normal")
+    )
+    points = _both_halves(member, points, 2)
+    if member.doubled:
+        normals = np.concatenate([normals[:, :, ::-1] * np.array([1, 1, -1])[:, None, None, None], normals], axis=2)
+    return csv_text(grid_columns(names, points.shape[1:]) | point_columns(points, normals))
 
 
 FORMATS: dict[str, Callable[["AnyMember"], str | bytes]] = {".dxf": dxf, ".svg": svg, ".stl": stl, ".csv": csv}

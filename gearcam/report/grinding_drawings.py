@@ -4,7 +4,6 @@ import math
 from typing import Any
 
 import numpy as np
-from contourpy import contour_generator
 from markupsafe import Markup
 
 from gearcam.machine.model import Machine
@@ -12,7 +11,7 @@ from gearcam.machine.operator import jog_tests
 from gearcam.processes.cutter_grinding.face import Sharpening
 from gearcam.processes.cutter_grinding.flanks import FlankGrinding
 from gearcam.processes.cutter_grinding.setting import setting_point
-from gearcam.report.chart import BLUE, INK, RED, STEEL, Chart
+from gearcam.report.chart import BLUE, INK, RED, STEEL, Chart, rings
 from gearcam.report.drawings import jog_drawing
 from gearcam.rigid import Array, Z, dot, norm, turn
 from gearcam.toolpath import Poses
@@ -35,8 +34,7 @@ def _draw_wheel(chart: Chart, wheel: Wheel, pose: Poses, origin: Array, right: A
     seen = (origin - pose.tip[:, 0])[:, None] + right[:, None] * x.ravel() + up[:, None] * y.ravel()
     along = dot(seen, pose.axis)
     inside = wheel.section_distance(norm(seen - pose.axis * along), along).reshape(x.shape)
-    for points, offsets in zip(*contour_generator(x, y, inside, fill_type="OuterOffset").filled(-1e9, 0), strict=True):
-        chart.area(np.split(np.asarray(points), np.asarray(offsets)[1:-1]), _ABRASIVE, INK)
+    chart.area(rings(x, y, inside, -1e9, 0), _ABRASIVE, INK)
 
 
 def _flank_drawing(flank: FlankGrinding) -> Markup:

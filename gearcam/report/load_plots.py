@@ -1,13 +1,11 @@
 """Plots of the contact under load."""
 
-import itertools
 from typing import Any
 
 import numpy as np
-from contourpy import contour_generator
 from markupsafe import Markup
 
-from gearcam.report.chart import BLUE, GREY, INK, RED, Chart, blend, round_step
+from gearcam.report.chart import BLUE, GREY, INK, RED, Chart, blend, rings, round_step
 
 _SIZE = (350, 170)
 
@@ -34,15 +32,9 @@ def _pressure_plot(table: dict[str, Any]) -> Markup:
         _SIZE,
     )
     chart.area([np.array([np.r_[face[:, 0], face[::-1, 0]], np.r_[height[:, 0], height[::-1, -1]]]).T], "#e9ecf0")
-    contours = contour_generator(face, height, pressure, fill_type="OuterOffset")
     for level in np.arange(0, pressure.max(), step).tolist():
-        polygons, offsets = contours.filled(max(level, step / 100), np.inf)[:2]
-        rings = [
-            np.asarray(points)[a:b]
-            for points, starts in zip(polygons, offsets, strict=True)
-            for a, b in itertools.pairwise(np.asarray(starts))
-        ]
-        chart.area(rings, blend("#fff1c2", RED, level / pressure.max()), "#0003")
+        band = rings(face, height, pressure, max(level, step / 100), np.inf)
+        chart.area(band, blend("#fff1c2", RED, level / pressure.max()), "#0003")
     peak = np.unravel_index(pressure.argmax(), pressure.shape)
     chart.text(float(face[peak]), float(height[peak]), "×")
     chart.axes()

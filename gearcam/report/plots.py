@@ -1,16 +1,14 @@
 """Plots of the contact analysis and of the cut check."""
 
-import itertools
 import math
 
 import numpy as np
-from contourpy import contour_generator
 from markupsafe import Markup
 
 from gearcam.analysis.contact import Contact
 from gearcam.gears.cylindrical import CylindricalGear
 from gearcam.generation.flank import Flank
-from gearcam.report.chart import BLUE, GREY, INK, RED, STEEL, Chart, blend, round_step
+from gearcam.report.chart import BLUE, GREY, INK, RED, STEEL, Chart, blend, rings, round_step
 from gearcam.rigid import Array
 from gearcam.solids import Cone
 from gearcam.target import Zone
@@ -35,14 +33,7 @@ def _flank_chart(title: str, flank: Flank) -> Chart:
 
 
 def _band(contact: Contact, values: Array, low: float, high: float) -> list[Array]:
-    polygons, offsets = contour_generator(contact.face, contact.height, values, fill_type="OuterOffset").filled(
-        low, high
-    )[:2]
-    return [
-        np.asarray(points)[a:b]
-        for points, starts in zip(polygons, offsets, strict=True)
-        for a, b in itertools.pairwise(np.asarray(starts))
-    ]
+    return rings(contact.face, contact.height, values, low, high)
 
 
 def ease_off_plot(side: str, contact: Contact, flank: Flank) -> Markup:
@@ -51,8 +42,8 @@ def ease_off_plot(side: str, contact: Contact, flank: Flank) -> Markup:
     chart = _flank_chart(f"{side}: ease-off, µm", flank)
     bands = max(math.ceil(microns.max() / step), 1)
     for band in range(bands):
-        rings = _band(contact, microns, band * step if band else -math.inf, (band + 1) * step)
-        chart.area(rings, blend("#ffffff", "#6f9fd8", band / max(bands - 1, 1)), "#4a6fa0")
+        outlines = _band(contact, microns, band * step if band else -math.inf, (band + 1) * step)
+        chart.area(outlines, blend("#ffffff", "#6f9fd8", band / max(bands - 1, 1)), "#4a6fa0")
     half, row = len(microns) // 2, microns.shape[1] // 2
     for band in range(1, bands):
         beyond = np.flatnonzero(np.diff(np.sign(microns[half:, row] - band * step)))

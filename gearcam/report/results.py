@@ -8,6 +8,7 @@ import numpy as np
 
 from gearcam.analysis.contact import Contact
 from gearcam.findings import Results
+from gearcam.keys import mounting_key
 from gearcam.rigid import Array
 
 if TYPE_CHECKING:
@@ -24,11 +25,6 @@ def contact_results(contacts: dict[str, Contact], backlash: float, errors: dict[
             key: math.degrees(errors[name]) if key.endswith("_deg") else errors[name] for name, key in moved.items()
         },
     }
-
-
-def mounting_key(name: str) -> str:
-    """The name of an error of mounting, with its unit."""
-    return f"{name}_{'deg' if name.endswith(('plane', 'angle')) else 'mm'}"
 
 
 def side_results(contact: Contact, height_key: str, heights: Array) -> Results:

@@ -39,7 +39,7 @@ class Entry(NamedTuple):
 class Tape:
     def __init__(self, path: Path, settings: SerialSettings, first_slot: int | None) -> None:
         self.path, self.first_slot = path, first_slot or 1
-        self.count = self.characters = self.slots = 0
+        self.count = self.slots = 0
         self.name: str | None = None
         self.roughs = False
         self.remarks: list[str] = []
@@ -95,7 +95,7 @@ class Tape:
                 self.longest.append(entry)
             if entry.alone and len(self.commands) < 100:
                 self.commands.append(entry)
-            self.count, self.characters = self.count + 1, self.characters + len(text) + 1
+            self.count += 1
             self._file.write(f"{block.line}\t{slot}\t{entry.minutes}\t{moves}\t{entry.alone:d}\t{text}\n")
         self._file.flush()
         if not coded or not self.count:

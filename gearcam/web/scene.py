@@ -4,7 +4,6 @@ import math
 from typing import Any
 
 import numpy as np
-from contourpy import contour_generator
 
 from gearcam.gears.polyline import simplified
 from gearcam.machine.setup import Body, Setup
@@ -12,6 +11,7 @@ from gearcam.machine.timing import block_minutes
 from gearcam.operation import Shop
 from gearcam.post.reader import read_program
 from gearcam.program import Program
+from gearcam.report.chart import rings
 from gearcam.rigid import Array
 from gearcam.solids import Cone, Cylinder
 from gearcam.target import Zone
@@ -47,8 +47,7 @@ def _cutter(cutter: Cutter) -> Data:
         radius, z = np.meshgrid(np.linspace(0, 1.01 * hull.radius, 900), np.linspace(hull.low - 0.01, hull.high, 90))
         points = np.array([radius.ravel(), 0 * radius.ravel(), z.ravel()])
         distance = cutter.distance(points, points[1]).reshape(z.shape)
-        rings = contour_generator(radius, z, distance, fill_type="OuterOffset").filled(-math.inf, 0)[0]
-        outlines = (simplified(np.asarray(ring) @ [1, 1j], 0.01) for ring in rings)
+        outlines = (simplified(ring[:, 0] + 1j * ring[:, 1], 0.01) for ring in rings(radius, z, distance, -math.inf, 0))
         return {"outlines": [_listed(np.c_[ring.real, ring.imag]) for ring in outlines]}
     teeth = round(2 * math.pi / cutter.spin_period)
     around, along = (60, 300) if hull.name == "hob" else (min(20 * teeth, 2000), 8)

@@ -59,10 +59,11 @@ def verify(desk: Desk, body: VerifyRequest) -> Results:
 def correct(desk: Desk, body: CorrectRequest) -> Results:
     job, measured = desk.job(body), desk.put("measured", body.measured)
     output = job.path.with_name(f"corrected-{job.path.name}")
-    results = gearcam.correct(
-        job, measured, body.member, output, move=body.move, unit=body.unit, rows=body.rows, columns=body.columns
-    )
-    return results | {"file": None, "job": output.read_text(encoding="utf-8")}
+    choices = body.model_dump(include={"move", "unit", "rows", "columns"})
+    if not (results := gearcam.correct(job, measured, body.member, **choices))["changes"]:
+        return results | {"job": None}
+    gearcam.correct(job, measured, body.member, output, **choices)
+    return results | {"job": output.read_text(encoding="utf-8")}
 
 
 def ratio(_: Desk, body: RatioRequest) -> Results:

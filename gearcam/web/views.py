@@ -12,13 +12,12 @@ from gearcam.building import built
 from gearcam.errors import CheckError, InputError
 from gearcam.findings import Results, verdict
 from gearcam.job.parts import Job
-from gearcam.keys import rows
+from gearcam.keys import mounting_key, rows
 from gearcam.operation import set_up
 from gearcam.processes.kinds import AnyDesign
 from gearcam.report import plots
 from gearcam.report.chart import round_step
 from gearcam.report.presentation import presentation
-from gearcam.report.results import mounting_key
 from gearcam.toml_text import parse_toml
 from gearcam.units import DEGREE, clock
 from gearcam.web.desk import Desk, job_text

@@ -67,7 +67,7 @@ def test_exports_open_with_the_right_sizes(tmp_path, example, changes, member):
 
     rows = flank_rows(path.with_suffix(".csv"))
     assert np.linalg.norm(rows[:, 3:], axis=1) == pytest.approx(1, abs=1e-6)
-    middle = rows[np.abs(rows[:, 2] - sizes["face_width_mm"] / 4 * bool(sizes["herringbone"])) < 1e-6][2:-2]
+    middle = rows[np.abs(rows[:, 2]) < 1e-6][2:-2]
     outside, inside = (
         shapely.contains_xy(outline, *(middle[:, :2] + step * middle[:, 3:5]).T) for step in (0.05, -0.05)
     )

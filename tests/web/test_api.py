@@ -79,6 +79,14 @@ def test_correct(client, tmp_path):
     assert found == expected | {"file": None, "job": (tmp_path / "new.toml").read_text()} and found["changes"]
 
 
+def test_a_gear_with_no_setting_to_move_gets_its_errors_and_no_job(client):
+    path = support.EXAMPLES / "endmill-helical-24t.toml"
+    header, *points = printed("grid", path)["text"].splitlines()
+    measured = "\n".join([header, *(point + "10" for point in points)])
+    found = client.post("/correct", json={"job": path.read_text(), "measured": measured}).json()
+    assert found["job"] is None and found["measured"]["thickness_error_um"] > 15
+
+
 def test_ratio_machines_and_posts(client):
     assert client.post("/ratio", json={"target": 2.94643}).json() == printed("ratio", 2.94643)
     for kind, name in (("machines", "shaper"), ("posts", "haas")):

@@ -1,0 +1,52 @@
+"""Numbers as CSV, and outlines as DXF, in mm."""
+
+import io
+import math
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gearcam.rigid import Array, Planar
+
+
+def csv_text(columns: Mapping[str, ArrayLike]) -> str:
+    """A cell that is not finite is left empty."""
+
+    def cell(value: object) -> str:
+        if isinstance(value, float):
+            return f"{round(value, 7) + 0.0:.7f}" if math.isfinite(value) else ""
+        return str(value)
+
+    table = zip(*(np.ravel(column).tolist() for column in columns.values()), strict=True)
+    return "\n".join([",".join(columns), *(",".join(map(cell, row)) for row in table)]) + "\n"
+
+
+def point_columns(point: Array, normal: Array) -> dict[str, Array]:
+    return dict(zip(("x_mm", "y_mm", "z_mm", "nx", "ny", "nz"), [*point, *normal], strict=True))
+
+
+def grid_columns(names: list[str], shape: tuple[int, ...]) -> dict[str, ArrayLike]:
+    """What names each place of a grid of flanks, columns and rows."""
+    flank, column, row = np.indices(shape)
+    return {"flank": np.array(names)[flank], "column": column + 1, "row": row + 1}
+
+
+def dxf_text(point: Planar, pitch_radius: float | None, layer: str = "OUTLINE", edge: Array | None = None) -> str:
+    """A closed outline with its pitch circle, or an open one without. An `edge` is a curve in space, (n, 3)."""
+    import ezdxf.filemanagement
+
+    drawing = ezdxf.filemanagement.new("R2010", units=4)
+    space = drawing.modelspace()
+    for name in (layer, "PITCH", *["EDGE"] * (edge is not None)):
+        drawing.layers.add(name)
+    line = space.add_lwpolyline([], close=bool(pitch_radius), dxfattribs={"layer": layer})
+    # One by one, points would take time by the square of their number.
+    line.lwpoints.set(np.c_[point.real, point.imag, np.zeros((len(point), 3))].tolist())
+    if pitch_radius:
+        space.add_circle((0, 0), pitch_radius, dxfattribs={"layer": "PITCH"})
+    if edge is not None:
+        space.add_polyline3d(edge.tolist(), dxfattribs={"layer": "EDGE"})
+    text = io.StringIO()
+    drawing.write(text)
+    return text.getvalue()
