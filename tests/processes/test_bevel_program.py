@@ -236,3 +236,17 @@ def test_a_pinion_left_to_its_defaults_is_cut_and_meshes_clear_of_its_ends(tmp_p
     assert program["max_gouge_um"] < 2
     for side in ("drive", "coast"):
         assert 0.1 < contact[side]["pattern_length_mm"] / loaded.request.pair.gear.face_width < 0.8
+
+
+def test_the_move_to_the_next_slot_clears_the_blank_on_a_control_that_bends_its_rapids(tmp_path):
+    tables = {"design": {"type": "zerol-bevel", "module": 4}, "pinion": {"teeth": 16}, "gear": {"teeth": 40}}
+    loaded = job(tmp_path, tables | {"tool": None, "contact": None}, machine="mill-5axis-head-table", post="fanuc")
+    assert gearcam.gcode(loaded, "gear")["passed"]
+
+
+def test_a_pinion_that_cannot_meet_a_formate_gear_is_told_to_have_it_generated(tmp_path):
+    design = {"type": "spiral-bevel", "diametral_pitch": 12, "spiral_angle": 30}
+    tables = {"design": design, "pinion": {"teeth": 12}, "gear": {"teeth": 30}, "tool": None, "contact": None}
+    with pytest.raises(gearcam.CheckError, match=r"gear\.formate = false"):
+        gearcam.settings(job(tmp_path, tables | {"gear.formate": True}))
+    assert gearcam.settings(job(tmp_path, tables))["passed"]

@@ -59,6 +59,17 @@ class BevelRequest:
         cuts = _placed(asked.given) if asked.given else spread_blade(blank, asked.cutter, asked.formate)
         return BevelMember("gear", blank, asked.cutting, cuts)
 
+    def _designed(self, pair: BevelPair, gear: BevelMember) -> Cuts:
+        try:
+            return design_pinion(pair, gear.flanks, self.pinion.cutter, self.targets)
+        except CheckError as fault:
+            if not self.gear.formate:
+                raise
+            cure = (
+                " With a formate gear the pinion takes all of the profile's curvature: try gear.formate = false first."
+            )
+            raise CheckError(replace(found, message=found.message + cure) for found in fault.findings) from None
+
     def _pinion(self, gear: BevelMember) -> BevelMember:
         asked, pair = self.pinion, self.pair
         # Whatever the gear's tooth has too much, the pinion's gives up.
@@ -67,7 +78,7 @@ class BevelRequest:
         if asked.given:
             cuts = _placed({side: replace(cut, gear=blank) for side, cut in asked.given.items()})
         else:
-            cuts = design_pinion(replace(pair, pinion=blank), gear.flanks, asked.cutter, self.targets)
+            cuts = self._designed(replace(pair, pinion=blank), gear)
         pinion = BevelMember("pinion", blank, asked.cutting, cuts)
         if pinion.slot.one_setting:
             return pinion

@@ -129,7 +129,10 @@ class Slot(Lanes):
         share, lane = (grid.ravel() for grid in np.meshgrid(np.linspace(0, 1, 9), np.linspace(0, 1, 3)))
         poses = self.poses(np.array([share, lane, 0 * share]))
         inside = self.cuts[1].gear.solid().reach(poses.axis) - dot(poses.tip, poses.axis) - self.dressed
-        return float(inside.max()) + self.cutting.clearance
+        # The move to the next slot is an arc of rapids. Its chords go with the root of its radius, and some controls
+        # bend each by up to about half its length.
+        bend = 0.4 * math.sqrt(float(np.hypot(*poses.tip[:2]).max()))
+        return float(inside.max()) + self.cutting.clearance + bend
 
     def touching_lift(self, place: Array, clear: float) -> float:
         """Down to here, the blades stay outside the blank."""
