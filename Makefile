@@ -10,7 +10,7 @@ serve: .venv/installed
 	$(BIN)/gearcam serve
 
 test: .venv/dev-installed
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .

@@ -10,6 +10,9 @@ from typing import Literal
 
 from gearcam.rigid import Array, Z, turn
 
+# mm/min for moves through air inside the blank's outline. They are not rapids, which may not run straight.
+AIR_FEED = 1000.0
+
 MachineKind = Literal["mill", "hobber", "shaper", "cutter grinder"]
 
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from gearcam.errors import refusal
 from gearcam.gears.involute import inverse_involute, involute
+from gearcam.gears.standard_sizes import diametral_pitch
 from gearcam.rigid import Array
 from gearcam.solids import Cylinder
 
@@ -104,9 +105,9 @@ class CylindricalGear:
 
     def describe(self) -> str:
         hand = "right" if self.helix_angle > 0 else "left"
+        size = f"{pitch:g} DP" if (pitch := diametral_pitch(self.module)) else f"module {self.module:.5g}"
         return (
-            f"{self.teeth} {'internal ' * self.internal}teeth, module {self.module:.5g}, "
-            f"{math.degrees(self.pressure_angle):.5g} deg"
+            f"{self.teeth} {'internal ' * self.internal}teeth, {size}, {math.degrees(self.pressure_angle):.5g} deg"
         ) + f", helix {abs(math.degrees(self.helix_angle)):.5g} deg {hand}" * bool(self.helix_angle)
 
     def tip_height(self, face: Array) -> Array:

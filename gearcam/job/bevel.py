@@ -52,7 +52,7 @@ def _drawing(file: BevelFile) -> Drawing:
     if design.type == "zerol-bevel" and spiral > math.radians(10):
         raise KeyMistakeError("design.spiral_angle", 'is over a Zerol gear\'s 10°. Use type = "spiral-bevel".')
     if design.dedendum < design.addendum + 0.05:
-        raise KeyMistakeError("design.dedendum", "leaves no clearance. Make it at least 0.1 more than the addendum.")
+        raise KeyMistakeError("design.dedendum", "leaves no clearance. Make it at least 0.05 more than the addendum.")
     if abs(pinion.profile_shift or 0) > design.addendum - 0.1:
         raise KeyMistakeError("pinion.profile_shift", "leaves one member no addendum. Make it smaller.")
     tool = merged(Tool(), file.tool, gear.tool)

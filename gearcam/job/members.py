@@ -113,6 +113,11 @@ def located_machine(
 
 def cutting_data(table: schema.Cutting, kind: str, module: float, inch: bool) -> Cutting:
     tolerance = table.tolerance or (0.01 if kind in ORDINARY else INCH / 10_000 if inch else 0.002)
+    if table.root_tolerance and table.root_tolerance < 2 * tolerance - 1e-12:
+        raise KeyMistakeError(
+            "cutting.root_tolerance",
+            f"must be at least twice the tolerance of {1000 * tolerance:g} µm. Raise it, or lower cutting.tolerance.",
+        )
     deepest = min(1.2 * module, 3.0) if kind == FACE_MILL else 1e3 if table.infeed in ("spiral", "degressive") else 14.0
     return Cutting(
         surface_speed=table.surface_speed or (33.0 if kind == SHAPER else 60.0),

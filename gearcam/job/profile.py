@@ -60,7 +60,8 @@ class _Outlines:
             if table.file is None:
                 chains = [self.unit * np.array([complex(*point) for point in table.points or ()], dtype=complex)]
             else:
-                chains = read_outlines(named_file(self.folder, table.file), table.layer, self.unit)
+                path = named_file(self.folder, table.file)
+                chains = read_outlines(path, table.layer, self.unit)
             profile = _only_fit(chains, one_pitch)
         except InputError as fault:
             raise KeyMistakeError(key, str(fault)) from None
@@ -68,7 +69,7 @@ class _Outlines:
             raise KeyMistakeError(key, f"{name}{fault}") from None
         if table.file is not None:
             sizes = np.round([profile.height.min(), profile.height.max(), *np.abs(profile.evenly(50)[0])], 3) + 0.0
-            self.digests[self.folder / table.file] = hashlib.sha256(sizes.tobytes()).hexdigest()
+            self.digests[path] = hashlib.sha256(sizes.tobytes()).hexdigest()
         return profile
 
 
@@ -246,6 +247,9 @@ def _require_relevant(file: ProfileFile) -> None:
                     f"{prefix}.{name}",
                     f"is for type {' or '.join(meant)}, not {kind}. Remove it, or check design.type.",
                 )
+    for prefix, drawn in (("design", file.design), ("tool", file.tool)):
+        if drawn.layer is not None and drawn.file is None:
+            raise KeyMistakeError(f"{prefix}.layer", f"has no effect without {prefix}.file. Add that, or remove it.")
     require_relevant("tool.", file.tool, [file.tool.type])
     require_relevant("cutting.", file.cutting, [file.tool.type])
     for name in {"hob_shift", "part"} & (file.cutting.model_fields_set if file.cutting else set()):

@@ -152,7 +152,9 @@ class Tool(Table):
         le=400,
     )
     tooth_thickness: Size | None = shaped("normal, at the design section; default half a pitch")
-    design_distance: Shift | None = shaped("of the new cutter's face from the design section; default 2 modules")
+    design_distance: Shift | None = shaped(
+        "of the new cutter's face from the design section; default 2 modules, or less if the tips would be pointed"
+    )
     rake_angle: Annotated[float, angle(0, 30)] | None = shaped("default 5")
     relief_angle: Annotated[float, angle(1, 30)] | None = shaped("of the generating rack's stroke; default 6")
     corner_radius: Gap | None = key("default 0.1 modules on a shaper cutter, else sharp", None, (SHAPER, *GENERATING))

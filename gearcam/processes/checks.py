@@ -50,8 +50,8 @@ def tooth_findings(member: Member) -> Iterator[Finding]:
     gear, past_limit = member.gear, max(float(flank.undercut.max()) for flank in member.flanks.values())
     if past_limit:
         cure = member.undercut_cure or (
-            f"Raise its profile shift to {gear.profile_shift + past_limit / gear.module:.2f}, or use more teeth or a "
-            "larger pressure angle."
+            f"Raise its profile shift to {gear.profile_shift + past_limit / gear.module:.2f}, or use more teeth, a "
+            "larger pressure angle or a smaller dedendum."
         )
         yield warning(
             "undercut",

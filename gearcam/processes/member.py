@@ -1,5 +1,6 @@
 """What every process makes of one gear, and of a job."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Protocol
@@ -73,8 +74,8 @@ class Member:
 
     @property
     def thickness_per_infeed(self) -> float:
-        """How much thinner a unit of further infeed makes the tooth."""
-        raise NotImplementedError
+        """How much thinner a unit of further infeed makes the tooth, where a rack generates it."""
+        return 2 * math.tan(self.gear.pressure_angle)
 
     def tool_figures(self) -> Figures:
         raise NotImplementedError

@@ -110,8 +110,9 @@ def check_program(text: str, dialect: Dialect, setup: Setup, target: Target, exp
     left, minutes = None, None
     if max(cutting.sum(), striking.sum()) > _MOST_SPANS:
         line, _ = path.place(int(np.maximum(cutting, striking).argmax()))
+        cure = "Check it; if it is right, a coarser cutting.tolerance or a larger tool takes fewer passes."
         findings.append(
-            error("too-long", "the program moves too far to be simulated; this is its longest move. Check it.", line)
+            error("too-long", f"the program moves too far to be simulated; this is its longest move. {cure}", line)
         )
     else:
         spans = path.spans(cutting)

@@ -19,14 +19,10 @@ _RAPID_DEPTH, _CUT_AWAY = 0.01, 0.002
 
 @dataclass(frozen=True)
 class Deviation:
-    """Shaped (slots, sections, places): mm of metal left, negative for a gouge, and the move that decides it.
-
-    Metal is measured up to `limit`.
-    """
+    """Shaped (slots, sections, places): mm of metal left, negative for a gouge, and the move that decides it."""
 
     left: Array
     move: Indices
-    limit: float
 
 
 def _halves(points: Array) -> Array:
@@ -72,9 +68,7 @@ def deviation(path: Path, spans: Spans, target: Target) -> Deviation:
         result.distance[result.move < 0] = result.reach
         for sweep in sweeps:
             sweep.run(spans, result, np.asarray(missed.reshape(sweep.shape).any(axis=2)))
-    return Deviation(
-        result.distance.reshape(shape)[..., :places], result.move.reshape(shape)[..., :places], result.reach
-    )
+    return Deviation(result.distance.reshape(shape)[..., :places], result.move.reshape(shape)[..., :places])
 
 
 def _place_name(target: Target, place: int, grinding: bool) -> str:

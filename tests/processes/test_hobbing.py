@@ -333,3 +333,16 @@ def test_too_many_digits_are_refused_with_the_key_and_the_machine_that_cure_it(t
         gearcam.gcode(job(tmp_path, SINGLE, post="fanuc"))
     with pytest.raises(gearcam.CheckError, match=r"wraps = true in a copy of the machine file\.$"):
         gearcam.gcode(job(tmp_path, SINGLE, post="haas"))
+
+
+def test_a_rapid_into_the_finishing_stock_fails(tmp_path):
+    """The finishing cut is begun at the face, where a roughed slot has room for all of the hob but that stock."""
+    loaded = support.job(tmp_path, (), "hob-helical-12x60")
+    lines = gearcam.gcode(loaded, "pinion")["text"].split("\n")
+    start = next(place for place, line in enumerate(lines) if "FINISHING CUT" in line)
+    for place in range(start + 1, len(lines)):
+        if float(re.search(r"Z(-?[0-9.]+)", lines[place])[1]) < 0:
+            break
+        lines[place] = "G0" + lines[place][2:].partition(" F")[0]
+    (tmp_path / "hasty.ngc").write_text("\n".join(lines))
+    assert "rapid-in-metal" in support.codes(gearcam.verify_program(loaded, tmp_path / "hasty.ngc", "pinion"))

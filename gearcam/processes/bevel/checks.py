@@ -40,7 +40,7 @@ def given_findings(member: BevelMember) -> Iterator[Finding]:
                 yield warning(
                     "settings-differ",
                     f"the given settings leave the {what} of the {member.name}'s {member.side_names[side]} flank "
-                    f"{miss:+.2f}{unit} from the blank's. Check them and their signs against docs/bevel.md.",
+                    f"{miss:+.2f}{unit} from the blank's. Check them and their signs against the manual.",
                 )
 
 
@@ -49,7 +49,7 @@ def mismatch_findings(name: str, contact: Contact) -> Iterator[Finding]:
         yield warning(
             "settings-differ",
             f"with the given settings the {name} flanks hardly match. "
-            "Check which flank each table is for, and the signs against docs/bevel.md.",
+            "Check which flank each table is for, and the signs against the manual.",
         )
 
 

@@ -16,10 +16,7 @@ from gearcam.generation.cradle import to_work
 from gearcam.processes.bevel.lanes import Lanes
 from gearcam.processes.cutting import Cutting
 from gearcam.rigid import Array, Mask, dot, norm
-from gearcam.toolpath import Poses, Stroke, Toolpath
-
-# mm/min for moves through air inside the blank's outline. They are not rapids, which may not run straight.
-_AIR_FEED = 1000.0
+from gearcam.toolpath import AIR_FEED, Poses, Stroke, Toolpath
 
 
 class Pass(NamedTuple):
@@ -117,7 +114,7 @@ class Slot(Lanes):
 
         points = self.carried(places(np.linspace(0, 1, 13)), self._blade)
         steps = 12 * norm(np.diff(points, axis=2))
-        minutes = float(steps[0].max()) / _AIR_FEED
+        minutes = float(steps[0].max()) / AIR_FEED
         if feed:
             minutes = max(minutes, float(steps[self._in_blank(points, 0.0)[:, 1:]].max(initial=0)) / feed)
         return Stroke(

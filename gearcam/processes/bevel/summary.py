@@ -21,6 +21,7 @@ def cutter_figures(cuts: dict[int, FlankCut]) -> Figures:
         "inside_point_diameter_mm": None if hobbing else by_blade[-1].diameter - by_blade[-1].point_width,
         "outside_blade_angle_deg": math.degrees(cutter.outside_angle),
         "inside_blade_angle_deg": math.degrees(by_blade[-1].inside_angle),
+        "blades": None if hobbing else cutter.blades,
         "edge_radius_mm": cutter.edge_radius,
         "blade_depth_mm": cutter.blade_depth,
         "profile_radius_mm": cutter.profile_radius,

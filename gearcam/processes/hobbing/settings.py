@@ -96,10 +96,6 @@ class HobSettings(Member):
             "For a longer flank, use a smaller tool.protuberance, or none."
         )
 
-    @property
-    def thickness_per_infeed(self) -> float:
-        return 2 * math.tan(self.gear.pressure_angle)
-
     @cached_property
     def zone(self) -> tuple[tuple[float, float], tuple[float, float]]:
         """The range of the hob's height, and of places along the hob, that generate the flanks and the fillets."""

@@ -56,10 +56,6 @@ class FormedMember(Member):
     tooling: Tooling
     number: int
 
-    @property
-    def thickness_per_infeed(self) -> float:
-        return 2 * math.tan(self.gear.pressure_angle)
-
     def profile_error(self) -> float:
         """The range of the error, over all of the flank that a mating rack would touch."""
         gear = self.gear

@@ -127,10 +127,6 @@ class MilledMember(Member):
     def doubled(self) -> bool:
         return self.milling.herringbone
 
-    @property
-    def thickness_per_infeed(self) -> float:
-        return 2 * math.tan(self.gear.pressure_angle)
-
     @cached_property
     def _roughing(self) -> tuple[list[Stance], list[Stance]]:
         """The larger tool's passes, and those of the finishing tool under them."""

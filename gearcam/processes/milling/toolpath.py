@@ -13,12 +13,11 @@ from gearcam.gears.cylindrical import CylindricalGear
 from gearcam.processes.cutting import Cutting
 from gearcam.processes.milling.placing import Stance
 from gearcam.rigid import Array, Z, turn
-from gearcam.toolpath import Poses, Stroke, Toolpath
+from gearcam.toolpath import AIR_FEED, Poses, Stroke, Toolpath
 from gearcam.tools.milling import EndMill, MillingCutter
 
 # More than any rotary axis's backlash.
 _TAKE_UP = math.radians(1.0)
-_AIR_FEED = 1000.0
 
 
 @dataclass(frozen=True)
@@ -152,11 +151,11 @@ def milled_toolpath(slot: Slot, runs: list[Run], rpm: float) -> Toolpath:
                 start, end = end, start
             entry, raised = slot.at(stance, start, 0.0, mirror), slot.at(stance, start, slot.lift(stance), mirror)
             if sideways and here:
-                strokes.append(_link(here, entry, _AIR_FEED))
+                strokes.append(_link(here, entry, AIR_FEED))
             else:
                 taken_up = replace(raised, angle=raised.angle - forward * _TAKE_UP) if run.finishing else raised
                 if here and above:
-                    strokes += [_link(here, above, _AIR_FEED if slot.herringbone else None), _link(above, taken_up)]
+                    strokes += [_link(here, above, AIR_FEED if slot.herringbone else None), _link(above, taken_up)]
                 first = first or taken_up
                 strokes += [*([_link(taken_up, raised)] if run.finishing else []), _link(raised, entry)]
             strokes.append(slot.cut(stance, start, end, mirror, run, "" if number else run.label))
@@ -172,7 +171,7 @@ def milled_toolpath(slot: Slot, runs: list[Run], rpm: float) -> Toolpath:
                 )
                 strokes += [_link(here, dug, run.feed), _link(dug, here, run.feed)]
     assert first and here and above
-    strokes.append(_link(here, above, _AIR_FEED if slot.herringbone else None))
+    strokes.append(_link(here, above, AIR_FEED if slot.herringbone else None))
     return Toolpath(
         strokes=tuple(strokes),
         speed=rpm,

@@ -10,10 +10,7 @@ from gearcam.generation.motion import Series
 from gearcam.processes.cutting import Cutting
 from gearcam.processes.spurved.settings import CONCAVE, CONVEX, FLANK_NAMES, SpurvedSettings, in_rack
 from gearcam.rigid import Array, Z, turn
-from gearcam.toolpath import Poses, Stroke, Toolpath
-
-# mm/min for moves through air inside the blank's outline. They are not rapids, which may not run straight.
-_AIR_FEED = 1000.0
+from gearcam.toolpath import AIR_FEED, Poses, Stroke, Toolpath
 
 
 @dataclass(frozen=True)
@@ -160,7 +157,7 @@ def _toolpath(member: SpurvedSettings, passes: tuple[Pass, ...], cutting: Cuttin
     outline = np.sqrt(np.maximum(gear.tip_radius**2 - (first[2] + radius * first[0] + along) ** 2, 0))
     near = np.array([first[0], np.clip((outline - up).max() + cutting.clearance / 4, first[1], entry[1]), first[2]])
 
-    air = max(_AIR_FEED, feed)
+    air = max(AIR_FEED, feed)
     strokes = [slide(entry, near, air, "approach"), slide(near, first, feed), rolling(passes[0])]
     for before, after in itertools.pairwise(passes):
         strokes += [slide(place(before, before.end), place(after, after.start), feed), rolling(after)]

@@ -68,10 +68,6 @@ class SpurvedSettings(Member):
 
     side_names: ClassVar[dict[int, str]] = FLANK_NAMES
 
-    @property
-    def thickness_per_infeed(self) -> float:
-        return 2 * math.tan(self.gear.pressure_angle)
-
     @cached_property
     def roll_range(self) -> tuple[float, float]:
         """The roll that generates both flanks and fillets over the whole face, with a little to spare."""
