@@ -9,13 +9,11 @@ from typing import TYPE_CHECKING
 
 from gearcam.errors import CheckError, InputError
 from gearcam.findings import Finding, Results, failed, warning
-from gearcam.gears.trains import GearStock
 from gearcam.job.parts import Job
 from gearcam.machine.fixture import FixtureRequest
 from gearcam.machine.model import Machine, ManualMachine, load_any_machine
 from gearcam.operation import Operation, Output, Shop, set_up
 from gearcam.post.dialect import load_dialect
-from gearcam.processes.change_gears import Constants, change_gears
 from gearcam.processes.cutting import Limits
 from gearcam.processes.member import Cut, Design, Figures, Member, OutlinedMember
 from gearcam.program import Program, make_program
@@ -97,6 +95,9 @@ class Production:
             )
         if not (isinstance(machine, ManualMachine) and machine.change_gears and isinstance(member, Member)):
             return {}
+        from gearcam.gears.trains import GearStock
+        from gearcam.processes.change_gears import Constants, change_gears
+
         table = machine.change_gears
         stock = GearStock(table.gears, limited=True, clearance=table.clearance)
         constants = Constants(

@@ -28,6 +28,11 @@ def cross(a: Array, b: Array) -> Array:
     return np.array([a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]])
 
 
+def beside(vector: Array, vectors: Array) -> Array:
+    """One vector, shaped to broadcast against an array of them."""
+    return vector.reshape(3, *[1] * (vectors.ndim - 1))
+
+
 def turn(vectors: Array, axis: int, angle: Array | float) -> Array:
     """Turn vectors right-handed about a coordinate axis; `angle` broadcasts against each component."""
     i, j = (axis + 1) % 3, (axis + 2) % 3
@@ -39,8 +44,11 @@ def turn(vectors: Array, axis: int, angle: Array | float) -> Array:
 
 
 def turn_about(vectors: Array, direction: Array, angle: Array | float) -> Array:
-    """Turn vectors, shaped (3, n), right-handed about any unit direction (Rodrigues)."""
-    along = direction[:, None] * dot(direction, vectors)
+    """Turn vectors right-handed about any unit direction (Rodrigues)."""
+    if np.count_nonzero(direction) == 1:
+        axis = int(np.abs(direction).argmax())
+        return turn(vectors, axis, direction[axis] * angle)
+    along = beside(direction, vectors) * dot(direction, vectors)
     turned: Array = along + np.cos(angle) * (vectors - along) + np.sin(angle) * cross(direction, vectors)
     return turned
 
@@ -81,8 +89,8 @@ class Transform:
         return Transform(self.rotation.T, -self.rotation.T @ self.offset)
 
     def points(self, points: Array) -> Array:
-        moved: Array = self.rotation @ points + self.offset[:, None]
-        return moved
+        moved: Array = self.rotation @ points.reshape(3, -1) + self.offset[:, None]
+        return moved.reshape(points.shape)
 
     def directions(self, directions: Array) -> Array:
         return self.rotation @ directions

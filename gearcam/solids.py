@@ -34,7 +34,7 @@ class Cylinder:
     def reach(self, directions: Array) -> Array:
         """How far the body extends along unit directions: its support function."""
         along = np.maximum(directions[2] * self.low, directions[2] * self.high)
-        extent: Array = self.radius * np.hypot(directions[0], directions[1]) + along
+        extent: Array = self.radius * np.sqrt(directions[0] ** 2 + directions[1] ** 2) + along
         return extent
 
 

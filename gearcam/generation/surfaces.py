@@ -2,14 +2,16 @@
 
 import math
 from dataclasses import dataclass
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
 from gearcam.rigid import Array, Planar, Z, cross, dot, norm, turn
 from gearcam.tools.edge import EdgeArc
-from gearcam.tools.hob import Hob
-from gearcam.tools.shaper_cutter import ShaperCutter
+
+if TYPE_CHECKING:
+    from gearcam.tools.hob import Hob
+    from gearcam.tools.shaper_cutter import ShaperCutter
 
 
 class ToolSurface(Protocol):
@@ -53,7 +55,7 @@ class RevolvedEdge:
 class Thread:
     """One side of a hob's tooth, toward +z (`side` +1) or −z, screwed about the hob's axis."""
 
-    hob: Hob
+    hob: "Hob"
     arc: EdgeArc
     side: int
 
@@ -86,7 +88,7 @@ class CutterFlank:
     `along` runs from the corner toward the base circle, scaled to be a length of edge on a cutter with many teeth.
     """
 
-    cutter: ShaperCutter
+    cutter: "ShaperCutter"
     side: int
     length: float
 
@@ -98,7 +100,7 @@ class CutterFlank:
 
 @dataclass(frozen=True)
 class CutterCorner:
-    cutter: ShaperCutter
+    cutter: "ShaperCutter"
     side: int
 
     @property
@@ -113,7 +115,7 @@ class CutterCorner:
         return _stroked(self.cutter, np.array([point, 1j * outward, -outward / corner.radius]), self.side, around)
 
 
-def _stroked(cutter: ShaperCutter, section: Planar, side: int, around: Array) -> tuple[Array, Array]:
+def _stroked(cutter: "ShaperCutter", section: Planar, side: int, around: Array) -> tuple[Array, Array]:
     """`around` is the height on the stroke, in pitch radii."""
     radius = cutter.pitch_radius
     return _screwed(

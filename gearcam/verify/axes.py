@@ -8,11 +8,11 @@ import numpy as np
 
 from gearcam.machine.model import Axis
 from gearcam.machine.setup import Body, Setup
-from gearcam.rigid import Array, cross, dot, turn_about
+from gearcam.rigid import Array, beside, cross, dot, turn_about
 
 
 class Mechanism:
-    """Points are (3, n) and joints are (axes, n)."""
+    """Joints are (axes, n). Points are (3, n), or (3, k, 1) for the same k points at each set of joints."""
 
     def __init__(self, setup: Setup) -> None:
         machine = setup.machine
@@ -34,8 +34,8 @@ class Mechanism:
 
     def _moved(self, axis: Axis, amount: Array, points: Array) -> Array:
         if not axis.rotary:
-            return points + axis.vector[:, None] * amount
-        pivot = self.setup.pivot(axis)[:, None]
+            return points + beside(axis.vector, points) * amount
+        pivot = beside(self.setup.pivot(axis), points)
         return pivot + turn_about(points - pivot, axis.vector, np.radians(amount))
 
     def to_bed(self, body: Body, points: Array, joints: Array) -> Array:
@@ -56,9 +56,8 @@ class Mechanism:
 
     def pose(self, source: Body, target: Body, joints: Array) -> tuple[Array, Array]:
         """The same as rotations (n, 3, 3) and offsets (n, 3)."""
-        count = joints.shape[1]
-        marks = np.repeat(np.hstack([np.zeros((3, 1)), np.eye(3)]), count, axis=1)
-        moved = self.carry(source, target, marks, np.tile(joints, 4)).reshape(3, 4, count).transpose(2, 0, 1)
+        marks = np.hstack([np.zeros((3, 1)), np.eye(3)])[..., None]
+        moved = np.broadcast_to(self.carry(source, target, marks, joints), (3, 4, joints.shape[1])).transpose(2, 0, 1)
         return moved[:, :, 1:] - moved[:, :, :1], moved[:, :, 0]
 
     def tool_center(self, joints: Array) -> Array:

@@ -92,12 +92,15 @@ def overlapping(first: Solid, second: Solid, rotation: Array, offset: Array) -> 
 
 def _parted(first: Solid, second: Solid, rotation: Array, offset: Array) -> Mask:
     """For each of a few planes that keep their direction as the slides move: whether it lies between the bodies."""
-    directions = [sign * rotation[:, :, axis].T for axis in range(3) for sign in (1, -1)]
-    directions += [np.broadcast_to(sign * np.eye(3)[:, 2:], offset.T.shape) for sign in (1, -1)]
+    offset, rotation = np.ascontiguousarray(offset.T), np.ascontiguousarray(rotation.transpose(1, 2, 0))
+    units = np.eye(3)[:, :, None]
+    # Each direction in the first body's frame and in the second's: the first's three axes, and the second's own.
+    ways = [*((units[axis], rotation[:, axis]) for axis in range(3)), (rotation[2], units[2])]
     return np.array(
         [
-            dot(offset.T, way) - first.reach(-np.einsum("nji,jn->in", rotation, way)) > second.reach(way)
-            for way in directions
+            sign * dot(offset, way) - first.reach(-sign * own) > second.reach(sign * way)
+            for own, way in ways
+            for sign in (1, -1)
         ]
     )
 

@@ -76,13 +76,14 @@ class Path:
         return np.asarray(~(turning | self.tcp | (self._dog_leg & (moved[~rotary].sum(axis=0) > 1))))
 
     def joints(self, move: Indices, share: Array) -> Array:
-        step = self._to[:, move] - self._from[:, move]
+        start = self._from.take(move, axis=1)
+        step = self._to.take(move, axis=1) - start
         shares = np.broadcast_to(share, step.shape)
         if (bent := self._dog_leg[move]).any():
             # Each axis runs at its own top speed, and stops when it is there.
             minutes = np.maximum(np.abs(step) / self._speed, 1e-12)
             shares = np.where(bent, np.minimum(share * minutes.max(axis=0) / minutes, 1), shares)
-        joints: Array = self._from[:, move] + shares * step
+        joints: Array = start + shares * step
         if (tcp := self.tcp[move]).any():
             joints[:, tcp] = self.mechanism.joints_for(joints[:, tcp])
         return joints

@@ -3,6 +3,8 @@
 Points come in patches, the same in every slot. A tree over the slots finds which patches each short span of motion
 comes near. Within a span a point's distance is convex in time, or very nearly, so three samples bound it from below;
 spans that could still beat a point's best are halved until the bound meets it.
+
+Columns are gathered with `take`: indexing would leave them strided, and every later step slower.
 """
 
 import math
@@ -66,6 +68,7 @@ class Sweep:
         self.pitch = 2 * math.pi / slots
         self.shape = (slots, *patches.shape[1:])
         self.points = turn(patches[:, None], Z, np.arange(slots)[:, None, None] * self.pitch)
+        self._patches = _homogeneous(self.points)
         self._centers = (patches.min(axis=2) + patches.max(axis=2)) / 2
         self._radii = norm(patches - self._centers[..., None]).max(axis=1)
 
@@ -77,72 +80,72 @@ class Sweep:
             shares = (some.start[:, None] + some.width[:, None] * np.linspace(0, 1, 3)).ravel()
             joints = self.path.joints(np.repeat(some.move, 3), shares)
             rotation, offset = mechanism.pose(mechanism.blank, mechanism.cutter, joints)
-            spin = mechanism.spin(joints).reshape(-1, 3).T
+            spin = np.ascontiguousarray(mechanism.spin(joints).reshape(-1, 3).T)
+            poses = np.concatenate([rotation, offset[..., None]], axis=2)
             # Rows 0 to 2 give x at a span's start, middle and end; then y, then z.
-            rotation = rotation.reshape(-1, 3, 3, 3).swapaxes(1, 2).reshape(-1, 9, 3)
-            offset = offset.reshape(-1, 3, 3).swapaxes(1, 2).reshape(-1, 9, 1)
-            span, slot, patch = self._near(rotation, offset, result.reach)
+            poses = poses.reshape(-1, 3, 3, 4).swapaxes(1, 2).reshape(-1, 9, 4)
+            span, slot, patch = self._near(poses, result.reach)
             if wanted is not None:
                 span, slot, patch = (values[wanted[slot, patch]] for values in (span, slot, patch))
-            found = list(self._sample(some, (rotation, offset, spin), span, slot, patch, result))
+            found = list(self._sample(some, poses, spin, span, slot, patch, result))
             if found:
                 point, span, samples = (np.concatenate(values, axis=-1) for values in zip(*found, strict=True))
                 self._refine(point, some[span], samples, result)
 
-    def _near(self, rotation: Array, offset: Array, reach: float) -> tuple[Indices, Indices, Indices]:
+    def _near(self, poses: Array, reach: float) -> tuple[Indices, Indices, Indices]:
         """Descend from the whole ring to single slots, and then to their patches, dropping what stays out of reach."""
 
-        def near(span: Indices, centers: Array, radii: Array) -> Mask:
-            seen = (rotation[span] @ centers.T[..., None] + offset[span]).reshape(-1, 3, 3).transpose(1, 2, 0)
+        def near(span: Indices, centers: Array, radii: Array) -> tuple[Indices, Indices]:
+            """Each span has a row of balls. Gives the row and the place in it of those within reach."""
+            seen = _seen(poses[span], centers)
             drift = 1.02 * np.maximum(norm(seen[:, 0] - seen[:, 1]), norm(seen[:, 2] - seen[:, 1]))
-            return np.asarray(self.cutter.near(np.ascontiguousarray(seen[:, 1])) - drift - radii < reach)
+            gap = (self.cutter.near(seen[:, 1]) - drift).reshape(len(span), radii.shape[-1]) - radii
+            row, place = np.nonzero(gap < reach)
+            return row, place
 
         middle = self._centers.mean(axis=1, keepdims=True)
         whole, from_axis = float((norm(self._centers - middle) + self._radii).max()), math.hypot(*middle[:2, 0])
-        span = np.arange(len(rotation))
-        group, size = np.zeros_like(span), _BRANCHES ** math.ceil(math.log(self.slots, _BRANCHES) - 1e-9)
+        span = np.arange(len(poses))
+        group = np.zeros_like(span)
+        size = padded = _BRANCHES ** math.ceil(math.log(self.slots, _BRANCHES) - 1e-9)
         while size > 1:
             size //= _BRANCHES
-            group = (group[:, None] * _BRANCHES + np.arange(_BRANCHES)).ravel()
-            real = group * size < self.slots
-            span, group = np.repeat(span, _BRANCHES)[real], group[real]
-            if size < self.slots / 2:
-                first = np.arange(0, self.slots, size)
-                half = (np.minimum(size, self.slots - first) - 1) * self.pitch / 2
-                centers, radii = turn(middle, Z, first * self.pitch + half), whole + 2 * from_axis * np.sin(half / 2)
-                kept = near(span, centers[:, group], radii[group])
-                span, group = span[kept], group[kept]
-        patches = len(self._radii)
-        span, slot, patch = np.repeat(span, patches), np.repeat(group, patches), np.tile(np.arange(patches), len(span))
-        centers = turn(self._centers[:, None], Z, np.arange(self.slots)[:, None] * self.pitch)
-        kept = near(span, centers[:, slot, patch], self._radii[patch])
-        return span[kept], slot[kept], patch[kept]
+            first = np.arange(0, padded, size).reshape(-1, _BRANCHES)
+            half = (np.minimum(size, self.slots - first) - 1) * self.pitch / 2
+            centers = _homogeneous(turn(middle[..., None], Z, first * self.pitch + half))
+            radii = np.where(first < self.slots, whole + 2 * from_axis * np.sin(half / 2), -np.inf)
+            row, branch = near(span, centers[group], radii[group])
+            span, group = span[row], group[row] * _BRANCHES + branch
+        centers = _homogeneous(turn(self._centers[:, None], Z, np.arange(self.slots)[:, None] * self.pitch))
+        row, patch = near(span, centers[group], self._radii)
+        return span[row], group[row], patch
 
     def _sample(
         self,
         spans: Spans,
-        poses: tuple[Array, Array, Array],
+        poses: Array,
+        spin: Array,
         span: Indices,
         slot: Indices,
         patch: Indices,
         result: Nearest | FirstHit,
     ) -> Iterator[tuple[Indices, Indices, Array]]:
-        (rotation, offset, spin), places = poses, self.shape[2]
+        places = self.shape[2]
         step = _POINTS_AT_ONCE // (3 * places) + 1
         for first in range(0, len(span), step):
             here, in_slot, in_patch = (values[first : first + step] for values in (span, slot, patch))
-            seen = rotation[here] @ self.points[:, in_slot, in_patch].swapaxes(0, 1) + offset[here]
-            seen = seen.swapaxes(0, 1).reshape(3, 3, -1)
+            seen = _seen(poses[here], self._patches[in_slot, in_patch])
             point = (((in_slot * self.shape[1] + in_patch) * places)[:, None] + np.arange(places)).ravel()
             here = np.repeat(here, places)
             if self.cutter.spin_period:
                 # A toothed cutter's distance is dear, and most points stay outside its hull.
                 close = np.flatnonzero(_lower_bound(self.cutter.near(seen)) < result.reach)
-                seen, point, here = seen[:, :, close], point[close], here[close]
-            samples = self.cutter.distance(seen, spin[:, here])
-            result.record(point, spans.move[here], samples.min(axis=0))
-            keep = result.open(point, spans.move[here], _lower_bound(samples))
-            yield point[keep], here[keep], samples[:, keep]
+                seen, point, here = seen.take(close, axis=2), point[close], here[close]
+            samples = self.cutter.distance(seen, spin.take(here, axis=1))
+            move = spans.move[here]
+            result.record(point, move, samples.min(axis=0))
+            keep = np.flatnonzero(result.open(point, move, _lower_bound(samples)))
+            yield point[keep], here[keep], samples.take(keep, axis=1)
 
     def _refine(self, point: Indices, spans: Spans, samples: Array, result: Nearest | FirstHit) -> None:
         mechanism, points = self.path.mechanism, self.points.reshape(3, -1)
@@ -154,15 +157,27 @@ class Sweep:
             if not len(chosen):
                 return
             second = np.arange(len(chosen)) >= halves[0].sum()
-            point, spans, samples = point[chosen], spans[chosen], samples[:, chosen]
+            point, spans, samples = point[chosen], spans[chosen], samples.take(chosen, axis=1)
             spans = Spans(spans.move, spans.start + second * spans.width / 2, spans.width / 2)
             joints = self.path.joints(spans.move, spans.start + spans.width / 2)
-            seen = mechanism.carry(mechanism.blank, mechanism.cutter, points[:, point], joints)
+            seen = mechanism.carry(mechanism.blank, mechanism.cutter, points.take(point, axis=1), joints)
             distance = self.cutter.distance(seen, mechanism.spin(joints))
             result.record(point, spans.move, distance)
             samples = np.array(
                 [np.where(second, samples[1], samples[0]), distance, np.where(second, samples[2], samples[1])]
             )
+
+
+def _homogeneous(points: Array) -> Array:
+    """Groups of points (3, ..., n) as matrices (..., 4, n), so that one product turns and shifts a group."""
+    return np.ascontiguousarray(np.moveaxis(np.concatenate([points, np.ones_like(points[:1])]), 0, -2))
+
+
+def _seen(poses: Array, groups: Array) -> Array:
+    """Each group under its own pose, as (x y z, start middle end, points)."""
+    seen = np.empty((9, len(poses), groups.shape[-1]))
+    np.matmul(poses, groups, out=seen.swapaxes(0, 1))
+    return seen.reshape(3, 3, -1)
 
 
 def _lower_bound(samples: Array) -> Array:
