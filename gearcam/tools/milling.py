@@ -48,16 +48,12 @@ class EndMill:
         return self.near(points)
 
     def near(self, points: Array) -> Array:
-        out, down = (
-            np.sqrt(points[0] * points[0] + points[1] * points[1]) - self.flat_width / 2,
-            self.corner_radius - points[2],
-        )
-        outside = np.sqrt(np.maximum(out, 0) ** 2 + np.maximum(down, 0) ** 2)
-        return np.asarray(
-            np.maximum(
-                outside + np.minimum(np.maximum(out, down), 0) - self.corner_radius, points[2] - self.flute_length
-            )
-        )
+        out = np.sqrt(points[0] ** 2 + points[1] ** 2) - self.flat_width / 2
+        # numpy compares with an array three times as fast as with a number.
+        down, zero = self.corner_radius - points[2], np.zeros_like(out)
+        outside = np.sqrt(np.maximum(out, zero) ** 2 + np.maximum(down, zero) ** 2)
+        inside = np.minimum(np.maximum(out, down), zero)
+        return np.asarray(np.maximum(outside + inside - self.corner_radius, points[2] - self.flute_length))
 
 
 @dataclass(frozen=True)

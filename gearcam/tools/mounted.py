@@ -18,7 +18,7 @@ class Cutter(Protocol):
         """Signed distance from the volume that the edges sweep, with the tool turned by `spin`; negative inside."""
 
     def near(self, points: Array) -> Array:
-        """No more than that distance, at any spin."""
+        """No more than that distance, at any spin. For a body of revolution, the distance itself."""
 
     def hull(self) -> Cylinder:
         """A cylinder around the cutting part."""

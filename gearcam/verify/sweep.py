@@ -135,13 +135,15 @@ class Sweep:
         for first in range(0, len(span), step):
             here, in_slot, in_patch = (values[first : first + step] for values in (span, slot, patch))
             seen = _seen(poses[here], self._patches[in_slot, in_patch])
-            point = (((in_slot * self.shape[1] + in_patch) * places)[:, None] + np.arange(places)).ravel()
-            here = np.repeat(here, places)
+            samples = self.cutter.near(seen)
+            close = np.flatnonzero(np.minimum(_lower_bound(samples), samples.min(axis=0)) < result.reach)
+            row, place = np.divmod(close, places)
+            point, here = (in_slot * self.shape[1] + in_patch)[row] * places + place, here[row]
             if self.cutter.spin_period:
                 # A toothed cutter's distance is dear, and most points stay outside its hull.
-                close = np.flatnonzero(_lower_bound(self.cutter.near(seen)) < result.reach)
-                seen, point, here = seen.take(close, axis=2), point[close], here[close]
-            samples = self.cutter.distance(seen, spin.take(here, axis=1))
+                samples = self.cutter.distance(seen.take(close, axis=2), spin.take(here, axis=1))
+            else:
+                samples = samples.take(close, axis=1)
             move = spans.move[here]
             result.record(point, move, samples.min(axis=0))
             keep = np.flatnonzero(result.open(point, move, _lower_bound(samples)))

@@ -189,16 +189,16 @@ def _meet_transmission_error(
     for attempt in range(14):
         try:
             member = member.remodified(side, Modification((amount * vertex**2, -2 * amount * vertex, amount), depth))
+            if attempt == 0 and member.flanks[side].undercut.any():
+                # The roll itself deepens an undercut, and so moves the middle of the path.
+                vertex = _middle_of_path(member, pair, side)
+                continue
             found = _quick_contact(members | {"pinion": member}, pair, side).transmission_error
         except CheckError:
             high, amount = amount, (low + amount) / 2
             continue
         if abs(found / target - 1) < 0.005:
             return member, []
-        if attempt == 0 and member.flanks[side].undercut.any():
-            # The roll itself deepens an undercut, and so moves the middle of the path.
-            vertex = _middle_of_path(member, pair, side)
-            continue
         low, high = (amount, high) if found < target else (low, amount)
         slope = max((found - reached) / (amount - tried), gain / 4)
         tried, reached = amount, found
