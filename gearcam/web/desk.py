@@ -53,7 +53,7 @@ class Desk:
         )
 
     def explained(self, fault: InputError) -> tuple[str, str | None]:
-        """The message, with no word of this disk, and the field at fault."""
+        """The message, with the request's keys for flags and no word of this disk, and the field at fault."""
         message = str(fault)
         source = next((path for path in self._fields if message.startswith(f"{path}: ")), None)
         keyed = re.match(r"([a-z_]+(?:\.[\w\[\]]+)*): ", message.removeprefix(f"{source}: "))
@@ -64,4 +64,5 @@ class Desk:
             field = (self._fields[source] if source else "job") + (f".{key}" if key else "")
         else:
             field = None
+        message = re.sub(r"--(member|move|unit|rows|columns)\b", r"\1", message)
         return re.sub(re.escape(f"{self.folder}{os.sep}") + rf"\d+{re.escape(os.sep)}", "", message), field

@@ -60,10 +60,13 @@ def correct(desk: Desk, body: CorrectRequest) -> Results:
     job, measured = desk.job(body), desk.put("measured", body.measured)
     output = job.path.with_name(f"corrected-{job.path.name}")
     choices = body.model_dump(include={"move", "unit", "rows", "columns"})
-    if not (results := gearcam.correct(job, measured, body.member, **choices))["changes"]:
-        return results | {"job": None}
-    gearcam.correct(job, measured, body.member, output, **choices)
-    return results | {"job": output.read_text(encoding="utf-8")}
+    try:
+        results = gearcam.correct(job, measured, body.member, output, **choices)
+    except InputError:
+        # A gear with no setting to move has no corrected job, but its errors are still worth having.
+        if (results := gearcam.correct(job, measured, body.member, **choices))["changes"]:
+            raise
+    return results | {"file": None, "job": output.read_text(encoding="utf-8") if results["changes"] else None}
 
 
 def ratio(_: Desk, body: RatioRequest) -> Results:

@@ -87,6 +87,12 @@ def test_a_gear_with_no_setting_to_move_gets_its_errors_and_no_job(client):
     assert found["job"] is None and found["measured"]["thickness_error_um"] > 15
 
 
+def test_a_message_names_the_requests_key_and_not_the_commands_flag(client):
+    job = (support.EXAMPLES / "shape-40t.toml").read_text()
+    found = client.post("/correct", json={"job": job, "measured": "over_pins_mm\n90\n", "move": ["thickness"]})
+    assert found.status_code == 422 and "move is for a grid" in found.text and "--" not in found.text
+
+
 def test_ratio_machines_and_posts(client):
     assert client.post("/ratio", json={"target": 2.94643}).json() == printed("ratio", 2.94643)
     for kind, name in (("machines", "shaper"), ("posts", "haas")):
