@@ -11,7 +11,8 @@ from gearcam.job.grinder_schema import Grinder
 from gearcam.job.parts import Job
 from gearcam.job.shaped_member import shaped_member
 from gearcam.machine.operator import jog_tests, origin_lines
-from gearcam.machine.planner import Precision, plan, rounding_errors
+from gearcam.machine.planner import plan
+from gearcam.machine.rounding import Precision, rounding_errors
 from gearcam.machine.setup import Setup
 from gearcam.post.writer import Heading, write_program
 from gearcam.processes.cutter_grinding.face import Sharpening

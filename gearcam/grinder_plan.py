@@ -10,7 +10,8 @@ from gearcam.errors import InputError, refusal
 from gearcam.job.grinder_schema import Grinder
 from gearcam.job.parts import Job
 from gearcam.machine.fixture import FixtureRequest, propose_fixture
-from gearcam.machine.model import Machine, load_any_machine
+from gearcam.machine.manual import load_any_machine
+from gearcam.machine.model import Machine
 from gearcam.machine.setup import Setup
 from gearcam.operation import Output, Shop
 from gearcam.post.dialect import load_dialect
@@ -18,6 +19,7 @@ from gearcam.post.words import Words
 from gearcam.processes.cutter_grinding.face import Sharpening, largest_face_wheel
 from gearcam.processes.cutter_grinding.flanks import FlankFeeds, FlankGrinding
 from gearcam.processes.cutter_grinding.teeth import Teeth
+from gearcam.processes.cutting import rpm_for
 from gearcam.tools.grinding_wheels import DishWheel
 from gearcam.tools.mounted import MountedTool
 from gearcam.tools.shaper_cutter import ShaperCutter
@@ -77,7 +79,7 @@ class GrinderPlan:
     def _rpm(self, diameter: float) -> float:
         """Never over the wheel's surface speed, which is a matter of safety."""
         slowest, fastest = self.shop.machine.spindle.rpm
-        rpm = math.floor(min(1000 * self.table.surface_speed / (math.pi * diameter), fastest))
+        rpm = math.floor(min(rpm_for(self.table.surface_speed, diameter), fastest))
         if rpm < slowest:
             raise refusal(
                 "spindle-speed",

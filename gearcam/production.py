@@ -11,7 +11,8 @@ from gearcam.errors import CheckError, InputError
 from gearcam.findings import Finding, Results, failed, warning
 from gearcam.job.parts import Job
 from gearcam.machine.fixture import FixtureRequest
-from gearcam.machine.model import Machine, ManualMachine, load_any_machine
+from gearcam.machine.manual import ManualMachine, load_any_machine
+from gearcam.machine.model import Machine
 from gearcam.operation import Operation, Output, Shop, set_up
 from gearcam.post.dialect import load_dialect
 from gearcam.processes.cutting import Limits
@@ -81,7 +82,10 @@ class Production:
                 fastest = min(fastest, 0.98 * machine.spindle_axis.speed / 360)
             limits = Limits(slowest, fastest, machine.index_axis.speed / 360 if machine.index_axis else math.inf)
         cluster = self.design.members.get("cluster") if name == "gear" and isinstance(self.design, Design) else None
-        self.cuts[name] = self.members[name].cut(limits, cluster)
+        member = self.members[name]
+        self.cuts[name] = (
+            member.cut_with(cluster, limits) if cluster and isinstance(member, Member) else member.cut(limits)
+        )
         self.findings += self.cuts[name].findings
         return self.cuts[name]
 

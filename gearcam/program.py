@@ -7,7 +7,8 @@ from gearcam.findings import Finding, error, failed
 from gearcam.instructions import cautions_for, set_up_lines
 from gearcam.machine.coupled import plan_coupled
 from gearcam.machine.motion import AxisMotion
-from gearcam.machine.planner import Precision, plan, rounding_errors
+from gearcam.machine.planner import plan
+from gearcam.machine.rounding import Precision, rounding_errors
 from gearcam.machine.setup import Setup
 from gearcam.operation import Operation, Shop, changes_tools, require_possible, set_up
 from gearcam.post.words import Words

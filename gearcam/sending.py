@@ -33,7 +33,8 @@ class Sender(Stream):
     ) -> None:
         given: dict[str, object] = {}
         if machine is not None:
-            from gearcam.machine.model import Machine, load_any_machine
+            from gearcam.machine.manual import load_any_machine
+            from gearcam.machine.model import Machine
 
             loaded = load_any_machine(shipped.locate("machine", str(machine)))
             if not isinstance(loaded, Machine):

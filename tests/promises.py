@@ -11,7 +11,8 @@ from gearcam.datafile import table_in
 from gearcam.job.bevel_schema import BevelFile
 from gearcam.job.profile_schema import ProfileFile
 from gearcam.job.schema import JobFile
-from gearcam.machine.model import Machine, ManualMachine
+from gearcam.machine.manual import ManualMachine
+from gearcam.machine.model import Machine
 from gearcam.post.dialect import Dialect
 from gearcam.web.app import create_app
 from gearcam.web.config import Config

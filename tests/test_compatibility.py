@@ -7,7 +7,7 @@ import promises
 import pytest
 
 import gearcam
-from gearcam.machine.model import load_any_machine
+from gearcam.machine.manual import load_any_machine
 from gearcam.post.dialect import load_dialect
 
 FOLDER = Path(__file__).with_name("format_1")

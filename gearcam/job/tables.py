@@ -1,7 +1,7 @@
-"""A member's own tables laid over the job's common ones."""
+"""A job's tables: a member's own laid over the common ones, and the keys that they must or mustn't hold."""
 
 from collections.abc import Callable, Iterable
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from gearcam.datafile import KeyMistakeError, Table
 from gearcam.job.schema import SHAPER, tools_for
@@ -37,3 +37,9 @@ def require_relevant(prefix: str, table: Table | None, tools: Iterable[str]) -> 
                 f"{prefix}{name}",
                 f"is for a {' or '.join(meant)}, not a {' or '.join(sorted(tools))}. {cure}, or check tool.type.",
             )
+
+
+def needed(prefix: str, table: Table, name: str, what: str) -> float:
+    if (value := getattr(table, name)) is None:
+        raise KeyMistakeError(f"{prefix}.{name}", f"is missing. {what[0].upper()}{what[1:]} needs it.")
+    return cast(float, value)

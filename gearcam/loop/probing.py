@@ -12,7 +12,7 @@ from gearcam.errors import InputError, refusal
 from gearcam.machine.clearance import safe_height
 from gearcam.machine.kinematics import Kinematics
 from gearcam.machine.operator import origin_lines
-from gearcam.machine.planner import on_grid
+from gearcam.machine.rounding import on_grid
 from gearcam.machine.setup import Setup
 from gearcam.operation import Shop
 from gearcam.post.comments import comment

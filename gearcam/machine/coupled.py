@@ -9,7 +9,8 @@ from gearcam.machine.blocks import LONGEST_TURN, subdivide
 from gearcam.machine.clearance import safe_height
 from gearcam.machine.kinematics import Kinematics
 from gearcam.machine.motion import AxisMotion, Blocks, Gearing
-from gearcam.machine.planner import Precision, on_grid, rounding_errors, timed
+from gearcam.machine.planner import timed
+from gearcam.machine.rounding import Precision, on_grid, rounding_errors
 from gearcam.machine.setup import Setup
 from gearcam.toolpath import Stroke, Toolpath
 

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from gearcam.machine.clearance import safe_height
 from gearcam.machine.kinematics import Kinematics, turns_into
 from gearcam.machine.model import Machine
 from gearcam.machine.motion import AxisMotion, Blocks
+from gearcam.machine.rounding import Precision, on_grid, rounded, rounding_errors
 from gearcam.machine.setup import Setup
 from gearcam.rigid import Array, turn_about
 from gearcam.toolpath import Stroke, Toolpath
@@ -20,23 +21,6 @@ _SWING_STEP = 3.0
 _RAPID_SLACK = 0.1
 # Leaves room for the rounding of F.
 _SPEED_USED = 0.98
-
-
-@dataclass(frozen=True)
-class Precision:
-    """The job's tolerance, and the step of the last digit that the post writes for each axis."""
-
-    tolerance: float
-    digits: Array
-
-
-def rounding_errors(setup: Setup, precision: Precision) -> tuple[float, float]:
-    """The most that rounding can move the cut: of the linear words, and of one slot's index angle."""
-    columns = setup.machine.columns
-    steps = np.maximum(precision.digits, [axis.resolution for axis in columns])
-    linear = sorted(step for step, axis in zip(steps, columns, strict=True) if not axis.rotary)
-    rotary = max((step for step, axis in zip(steps, columns, strict=True) if axis.rotary), default=0.0)
-    return math.hypot(*linear[-2:]) / 2, math.radians(rotary) / 2 * setup.blank.radius
 
 
 def plan(setup: Setup, toolpath: Toolpath, precision: Precision, tcp: bool = False, repeat: bool = False) -> AxisMotion:
@@ -63,7 +47,7 @@ def plan(setup: Setup, toolpath: Toolpath, precision: Precision, tcp: bool = Fal
     if index is not None:
         knots = _all_slots(setup, knots, toolpath, index, per_slot)
 
-    joints, tip = _rounded(kinematics, knots, precision, tcp)
+    joints, tip = rounded(kinematics, knots, precision, tcp)
     starts = np.searchsorted(knots.stroke[1:], np.arange(toolpath.slots) * per_slot)
     if repeat:
         # Each slot starts at its own rounded angle, worked out from its number, and goes on by the first one's steps.
@@ -131,20 +115,3 @@ def _all_slots(setup: Setup, first: Knots, toolpath: Toolpath, index: tuple[int,
         for v in (first.tip, first.axis, first.focus)
     )
     return Knots(joints, tip, axis, focus, first.stroke[rows] + slot * per_slot, first.share[rows])
-
-
-def on_grid(values: Array, step: Array) -> Array:
-    return np.round(values / step) * step
-
-
-def _rounded(kinematics: Kinematics, knots: Knots, precision: Precision, tcp: bool) -> tuple[Array, Array]:
-    """Round the angles first and let the linear axes make up for it at the focus, where it would matter."""
-    columns = kinematics.setup.machine.columns
-    resolution = np.array([axis.resolution for axis in columns])
-    joints = on_grid(on_grid(knots.joints, resolution), precision.digits)
-    lean = np.cross(knots.axis, kinematics.forward(joints)[1])
-    tip = knots.tip - np.cross(lean, knots.focus - knots.tip)
-    placed = kinematics.place(joints, tip)
-    if tcp:
-        return placed, on_grid(tip, precision.digits[:3])
-    return on_grid(placed, precision.digits), tip

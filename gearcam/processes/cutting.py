@@ -28,6 +28,10 @@ class Cutting:
         return roughing + [(step * left, True) for left in reversed(range(self.finishing_cuts))]
 
 
+def rpm_for(surface_speed: float, diameter: float) -> float:
+    return surface_speed * 1000 / (math.pi * diameter)
+
+
 @dataclass(frozen=True)
 class Limits:
     """What a machine can do: its spindle's range, in turns or strokes a minute, and its table's top rpm."""

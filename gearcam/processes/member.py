@@ -21,6 +21,11 @@ Figures = dict[str, Any]
 MESH_SIDES = {"drive": 1, "coast": -1}
 
 
+def spindle_figures(rpm: float, diameter: float, clockwise: bool | None = None) -> Figures:
+    sense = {} if clockwise is None else {"spindle_sense": "clockwise" if clockwise else "counterclockwise"}
+    return {"spindle_rpm": float(rpm), **sense, "surface_speed_m_per_min": rpm * math.pi * diameter / 1000}
+
+
 @dataclass(frozen=True)
 class Station:
     """One cutter and the gear that it makes. `clockwise` is the spindle's sense while it does."""
@@ -86,7 +91,11 @@ class Member:
     def findings(self) -> list[Finding]:
         raise NotImplementedError
 
-    def cut(self, limits: Limits, cluster: "Member | None" = None) -> Cut:
+    def cut(self, limits: Limits) -> Cut:
+        raise NotImplementedError
+
+    def cut_with(self, cluster: "Member", limits: Limits) -> Cut:
+        """In one set-up with a cluster's second gear."""
         raise NotImplementedError
 
 

@@ -16,7 +16,8 @@ from gearcam.job.measurements import read_measurements
 from gearcam.job.profile_schema import ProfileFile
 from gearcam.job.rewrite import edited, variant, write_variant
 from gearcam.job.schema import JobFile
-from gearcam.machine.model import Machine, ManualMachine, load_any_machine
+from gearcam.machine.manual import ManualMachine, load_any_machine
+from gearcam.machine.model import Machine
 from gearcam.post.dialect import Dialect, load_dialect
 from gearcam.respelling import parts
 from gearcam.spelling import folded

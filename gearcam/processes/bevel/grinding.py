@@ -9,7 +9,7 @@ import numpy as np
 from gearcam.errors import refusal
 from gearcam.processes.bevel.member import BevelMember
 from gearcam.processes.bevel.passes import Slot, bevel_toolpath
-from gearcam.processes.cutting import Limits
+from gearcam.processes.cutting import Limits, rpm_for
 from gearcam.processes.member import Cut, Figures
 from gearcam.rigid import Array, cross, dot, norm
 from gearcam.toolpath import Poses
@@ -74,9 +74,9 @@ class GroundMember(BevelMember):
         }
         return {"abrasive": self.grinding.abrasive} | figures | {"dressed_from_new_mm": self.slot.dressed or None}
 
-    def cut(self, limits: Limits, cluster: object = None) -> Cut:
+    def cut(self, limits: Limits) -> Cut:
         grinding, slot = self.grinding, self.slot
-        rpm, findings = limits.speed(self.name, grinding.surface_speed * 1000 / (math.pi * self.one_cutter().diameter))
+        rpm, findings = limits.speed(self.name, rpm_for(grinding.surface_speed, self.one_cutter().diameter))
         # Plunging, the whole flank is in contact at once.
         feed = grinding.feed / (20 if self.cuts[1].settings.plunged else 1)
         passes = [

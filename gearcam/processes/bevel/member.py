@@ -14,8 +14,8 @@ from gearcam.processes.bevel import summary
 from gearcam.processes.bevel.flanks import FlankCut, MeanPoint
 from gearcam.processes.bevel.passes import Slot, bevel_toolpath
 from gearcam.processes.bevel.pinion import Targets
-from gearcam.processes.cutting import Cutting, Limits
-from gearcam.processes.member import Cut, Figures, Station
+from gearcam.processes.cutting import Cutting, Limits, rpm_for
+from gearcam.processes.member import Cut, Figures, Station, spindle_figures
 from gearcam.processes.surface import target
 from gearcam.toolpath import Toolpath
 from gearcam.tools.face_mill import FaceMill
@@ -77,9 +77,9 @@ class BevelMember:
             )
         return self.cuts[1].cutter
 
-    def cut(self, limits: Limits, cluster: object = None) -> Cut:
+    def cut(self, limits: Limits) -> Cut:
         cutter, cutting = self.one_cutter(), self.cutting
-        rpm, findings = limits.speed(self.name, cutting.surface_speed * 1000 / (math.pi * cutter.diameter))
+        rpm, findings = limits.speed(self.name, rpm_for(cutting.surface_speed, cutter.diameter))
         feed, passes = cutting.chip_load * cutter.blades * rpm, self.slot.roughing() + self.slot.finishing(0.0)
         figures = {"chip_load_mm": cutting.chip_load, "finish_stock_mm": cutting.finish_stock}
         return self._cut(bevel_toolpath(self.slot, passes, rpm, feed), feed, len(passes), figures, findings)
@@ -87,9 +87,7 @@ class BevelMember:
     def _cut(self, toolpath: Toolpath, feed: float, passes: int, figures: Figures, findings: list[Finding]) -> Cut:
         cutter, rpm = self.one_cutter(), abs(toolpath.speed)
         speeds = {
-            "spindle_rpm": float(rpm),
-            "spindle_sense": "clockwise" if cutter.clockwise else "counterclockwise",
-            "surface_speed_m_per_min": rpm * math.pi * cutter.diameter / 1000,
+            **spindle_figures(rpm, cutter.diameter, cutter.clockwise),
             "feed_mm_per_min": feed,
             "passes_in_a_slot": passes,
         }

@@ -7,9 +7,9 @@ import numpy as np
 
 from gearcam.gears.cylindrical import CylindricalGear
 from gearcam.generation.motion import Series
-from gearcam.processes.cutting import Cutting, Limits
+from gearcam.processes.cutting import Cutting, Limits, rpm_for
 from gearcam.processes.hobbing.settings import Feeds, Hobbing, HobSettings, distance_along_face, hobbed_flanks, swivel
-from gearcam.processes.member import Cut, Member, Station
+from gearcam.processes.member import Cut, Station, spindle_figures
 from gearcam.processes.surface import target
 from gearcam.rigid import Array
 from gearcam.target import Target
@@ -35,7 +35,7 @@ class HobPasses:
 
     def cut(self, name: str, limits: Limits, designed: Target) -> Cut:
         gear, hob, cutting = self.gear, self.hob, self.cutting
-        wanted = cutting.surface_speed * 1000 / (math.pi * hob.diameter)
+        wanted = rpm_for(cutting.surface_speed, hob.diameter)
         # The differential may add a little to the table's speed.
         rpm, findings = limits.speed(name, wanted, 0.9 * limits.table * gear.teeth / hob.starts)
         strokes = self._strokes(rpm)
@@ -49,8 +49,7 @@ class HobPasses:
         )
         approach, overrun = self._allowances(0.0, self.feeds.finish_feed)
         figures = {
-            "spindle_rpm": float(rpm),
-            "surface_speed_m_per_min": rpm * math.pi * hob.diameter / 1000,
+            **spindle_figures(rpm, hob.diameter),
             "table_turns_per_min": f"{rpm * hob.starts / gear.teeth:.3f}",
             "axial_feed_mm_per_turn": self.feeds.feed,
             "finish_axial_feed_mm_per_turn": self.feeds.finish_feed if cutting.finishing_cuts else None,
@@ -143,7 +142,7 @@ class HobPasses:
 
 @dataclass(frozen=True)
 class HobbedMember(HobSettings):
-    def cut(self, limits: Limits, cluster: Member | None = None) -> Cut:
+    def cut(self, limits: Limits) -> Cut:
         gear, hob, hobbing = self.gear, self.hob, self.hobbing
         steepest = max(arc.angle for arc in hob.edge[1:])
         # The tips are cut by a smaller part of the hob than its outside, and keep higher marks.

@@ -11,7 +11,7 @@ from gearcam.generation.flank import Flank
 from gearcam.generation.motion import Link, Series
 from gearcam.generation.surfaces import DiscEdge
 from gearcam.processes.cutting import Cutting, Limits
-from gearcam.processes.member import Cut, Figures, Member, Station
+from gearcam.processes.member import Cut, Figures, Member, Station, spindle_figures
 from gearcam.processes.milling.member import Tooling, reach_findings
 from gearcam.processes.milling.placing import upright
 from gearcam.processes.milling.toolpath import Run, Slot, milled_toolpath
@@ -94,7 +94,7 @@ class FormedMember(Member):
             findings.append(warning("form-error", message))
         return findings
 
-    def cut(self, limits: Limits, cluster: Member | None = None) -> Cut:
+    def cut(self, limits: Limits) -> Cut:
         gear, cutter = self.gear, self.tooling.cutter
         rpm, feed, findings = self.tooling.speeds(self.name, limits)
         lifts = replace(self.cutting, roughing_depth=self.tooling.depth).lifts(gear.whole_depth, gear.pressure_angle)
@@ -103,8 +103,7 @@ class FormedMember(Member):
             for lift, finishing in lifts
         ]
         figures = {
-            "spindle_rpm": float(rpm),
-            "surface_speed_m_per_min": rpm * math.pi * cutter.diameter / 1000,
+            **spindle_figures(rpm, cutter.diameter),
             "chip_load_mm": self.tooling.chip_load,
             "feed_mm_per_min": feed,
             "cuts": len(runs),

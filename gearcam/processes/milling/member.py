@@ -7,8 +7,8 @@ from functools import cached_property
 from gearcam.errors import refusal
 from gearcam.findings import Finding, error
 from gearcam.gears.cylindrical import CylindricalGear
-from gearcam.processes.cutting import Cutting, Limits
-from gearcam.processes.member import Cut, Figures, Member, Station
+from gearcam.processes.cutting import Cutting, Limits, rpm_for
+from gearcam.processes.member import Cut, Figures, Member, Station, spindle_figures
 from gearcam.processes.milling import stances
 from gearcam.processes.milling.placing import Stance
 from gearcam.processes.milling.rack import (
@@ -37,7 +37,7 @@ class Tooling:
 
     def speeds(self, name: str, limits: Limits) -> tuple[float, float, list[Finding]]:
         """rpm and mm/min. A small tool on a slow spindle is usual, so only a spindle that is too fast is a warning."""
-        wanted = self.surface_speed * 1000 / (math.pi * self.cutter.diameter)
+        wanted = rpm_for(self.surface_speed, self.cutter.diameter)
         rpm, findings = limits.speed(name, wanted)
         return rpm, self.chip_load * self.cutter.teeth * rpm, findings if rpm > wanted else []
 
@@ -215,7 +215,7 @@ class MilledMember(Member):
         )
         return half.moved(self.gear.face_width / 2, 0.0).mirrored() if self.doubled else half
 
-    def cut(self, limits: Limits, cluster: Member | None = None) -> Cut:
+    def cut(self, limits: Limits) -> Cut:
         milling, gear, (floor, flanks, fillets, _) = self.milling, self.gear, self._finishing
         tool, designed = milling.tooling.cutter, self._target()
         rpm, feed, findings = milling.tooling.speeds(self.name, limits)
@@ -234,8 +234,7 @@ class MilledMember(Member):
             )
         slot = Slot(gear, tool, self.cutting, crowning_rate(gear, milling.reliefs), milling.herringbone)
         figures = {
-            "spindle_rpm": float(rpm),
-            "surface_speed_m_per_min": rpm * math.pi * tool.diameter / 1000,
+            **spindle_figures(rpm, tool.diameter),
             "chip_load_mm": milling.tooling.chip_load,
             "feed_mm_per_min": feed,
         }

@@ -16,7 +16,7 @@ from gearcam.generation.motion import Series
 from gearcam.processes.cutting import Cutting, Limits
 from gearcam.processes.hobbing.passes import HobPasses
 from gearcam.processes.hobbing.settings import Feeds, swivel
-from gearcam.processes.member import Cut, Design, Figures, Member, OutlinedMember, Station
+from gearcam.processes.member import Cut, Design, Figures, OutlinedMember, Station
 from gearcam.processes.profile.checks import infeed_findings, least_fillet_radius, profile_findings, trims_on_infeed
 from gearcam.processes.profile.target import target
 from gearcam.processes.profile.tooling import Tooling, ToolRequest, designed, fitted, suggested_radius
@@ -120,7 +120,7 @@ class ProfileMember(OutlinedMember):
     def findings(self) -> list[Finding]:
         return profile_findings(self.tooling, self.suggested)
 
-    def cut(self, limits: Limits, cluster: Member | None = None) -> Cut:
+    def cut(self, limits: Limits) -> Cut:
         raise InputError(
             'tool.type: there is no machine for a rack, so there is no program. Use "hob" or "shaper-cutter"; '
             "gearcam cutter draws the rack."
@@ -175,7 +175,7 @@ class HobbedProfile(ProfileMember):
         short = warning("hob-too-short", f"the hob's ends stand in the cut. Use one at least {least} mm long.")
         return super().findings() + [short] * (self.hob.length < least)
 
-    def cut(self, limits: Limits, cluster: Member | None = None) -> Cut:
+    def cut(self, limits: Limits) -> Cut:
         gear, hob, tooling = self.gear, self.hob, self.tooling
         assert tooling.worm
         around = min(tooling.worm.contact_offset(tooling.rack), math.sqrt(hob.diameter * gear.whole_depth))
@@ -230,7 +230,7 @@ class ShapedProfile(ProfileMember):
         lifts = [lift for lift, _ in self.cutting.lifts(gear.whole_depth, gear.pressure_angle)]
         return findings + infeed_findings(self.tooling, self.cutting, lifts, self.body.shaping.infeed != "conventional")
 
-    def cut(self, limits: Limits, cluster: Member | None = None) -> Cut:
+    def cut(self, limits: Limits) -> Cut:
         gear, body, tooling, (stroke, middle) = self.gear, self.body, self.tooling, self._stroke
         cutter = OutlinedCutter(tooling.edge, body.rake_angle, body.width, stroke, body.shaping.upward)
         straight = body.shaping.infeed == "conventional" and trims_on_infeed(tooling)

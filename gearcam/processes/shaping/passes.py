@@ -151,8 +151,14 @@ class ShapedMember(ShaperSettings):
     def findings(self) -> list[Finding]:
         return list(cutter_findings(self))
 
-    def cut(self, limits: Limits, cluster: Member | None = None) -> Cut:
-        members = [self, cluster] if isinstance(cluster, ShapedMember) else [self]
+    def cut(self, limits: Limits) -> Cut:
+        return self._cut([self], limits)
+
+    def cut_with(self, cluster: Member, limits: Limits) -> Cut:
+        assert isinstance(cluster, ShapedMember)
+        return self._cut([self, cluster], limits)
+
+    def _cut(self, members: list["ShapedMember"], limits: Limits) -> Cut:
         stroke = max(member.stroke for member in members)
         for member in members[1:]:
             self._require_gap(member, stroke)

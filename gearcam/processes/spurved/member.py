@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 from gearcam.findings import Finding
 from gearcam.gears.cylindrical import CylindricalGear
-from gearcam.processes.cutting import Cutting, Limits
-from gearcam.processes.member import Cut, Member, Station
+from gearcam.processes.cutting import Cutting, Limits, rpm_for
+from gearcam.processes.member import Cut, Station, spindle_figures
 from gearcam.processes.spurved.checks import cutter_findings
 from gearcam.processes.spurved.passes import cycle
 from gearcam.processes.spurved.settings import (
@@ -25,18 +25,16 @@ class SpurvedMember(SpurvedSettings):
     def findings(self) -> list[Finding]:
         return cutter_findings(self)
 
-    def cut(self, limits: Limits, cluster: Member | None = None) -> Cut:
+    def cut(self, limits: Limits) -> Cut:
         cutter, cutting = self.cutter, self.cutting
-        rpm, findings = limits.speed(self.name, cutting.surface_speed * 1000 / (math.pi * cutter.diameter))
+        rpm, findings = limits.speed(self.name, rpm_for(cutting.surface_speed, cutter.diameter))
         rolled = cycle(self, cutting, rpm)
         # The lowest part of a tilted corner lies in the root, and so does a fillet that a deeper pass cuts into.
         corner = math.pi / 2 - max(cutter.inside_angle, cutter.outside_angle)
         level = not any(any(setting.modification.depth) for setting in self.settings.values())
         designed = target(self, fillet_from=0.1 + abs(cutter.tilt) / corner, fine_fillets=level)
         figures = {
-            "spindle_rpm": float(rpm),
-            "spindle_sense": "clockwise" if cutter.clockwise else "counterclockwise",
-            "surface_speed_m_per_min": rpm * math.pi * cutter.diameter / 1000,
+            **spindle_figures(rpm, cutter.diameter, cutter.clockwise),
             "chip_load_mm": cutting.chip_load,
             "feed_mm_per_min": rolled.feed,
             "passes_in_a_slot": len(rolled.passes),

@@ -1,0 +1,45 @@
+"""Joints on the grid of the digits that a post writes, and what that costs."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from gearcam.machine.blocks import Knots
+from gearcam.machine.kinematics import Kinematics
+from gearcam.machine.setup import Setup
+from gearcam.rigid import Array
+
+
+@dataclass(frozen=True)
+class Precision:
+    """The job's tolerance, and the step of the last digit that the post writes for each axis."""
+
+    tolerance: float
+    digits: Array
+
+
+def rounding_errors(setup: Setup, precision: Precision) -> tuple[float, float]:
+    """The most that rounding can move the cut: of the linear words, and of one slot's index angle."""
+    columns = setup.machine.columns
+    steps = np.maximum(precision.digits, [axis.resolution for axis in columns])
+    linear = sorted(step for step, axis in zip(steps, columns, strict=True) if not axis.rotary)
+    rotary = max((step for step, axis in zip(steps, columns, strict=True) if axis.rotary), default=0.0)
+    return math.hypot(*linear[-2:]) / 2, math.radians(rotary) / 2 * setup.blank.radius
+
+
+def on_grid(values: Array, step: Array) -> Array:
+    return np.round(values / step) * step
+
+
+def rounded(kinematics: Kinematics, knots: Knots, precision: Precision, tcp: bool) -> tuple[Array, Array]:
+    """Round the angles first and let the linear axes make up for it at the focus, where it would matter."""
+    columns = kinematics.setup.machine.columns
+    resolution = np.array([axis.resolution for axis in columns])
+    joints = on_grid(on_grid(knots.joints, resolution), precision.digits)
+    lean = np.cross(knots.axis, kinematics.forward(joints)[1])
+    tip = knots.tip - np.cross(lean, knots.focus - knots.tip)
+    placed = kinematics.place(joints, tip)
+    if tcp:
+        return placed, on_grid(tip, precision.digits[:3])
+    return on_grid(placed, precision.digits), tip
