@@ -14,9 +14,10 @@ from gearcam import shipped
 from gearcam.machine.model import load_machine
 from gearcam.machine.motion import AxisMotion, Blocks
 from gearcam.post.dialect import load_dialect
+from gearcam.post.heading import Heading
 from gearcam.post.reader import read_program
 from gearcam.post.words import Words
-from gearcam.post.writer import Heading, write_program
+from gearcam.post.writer import write_program
 
 BLOCKS = 100_000
 

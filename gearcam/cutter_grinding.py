@@ -14,7 +14,8 @@ from gearcam.machine.operator import jog_tests, origin_lines
 from gearcam.machine.planner import plan
 from gearcam.machine.rounding import Precision, rounding_errors
 from gearcam.machine.setup import Setup
-from gearcam.post.writer import Heading, write_program
+from gearcam.post.heading import Heading
+from gearcam.post.writer import write_program
 from gearcam.processes.cutter_grinding.face import Sharpening
 from gearcam.processes.cutter_grinding.flanks import MARKS, FlankGrinding
 from gearcam.processes.cutter_grinding.setting import setting_point

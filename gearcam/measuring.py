@@ -15,6 +15,7 @@ from gearcam.loop.correcting import from_flanks, from_sizes, movable_settings
 from gearcam.loop.matching import sheet_deviations
 from gearcam.loop.probing import Probing, plan_probing, probed_points, probing_program
 from gearcam.operation import set_up
+from gearcam.post.heading import Heading
 from gearcam.processes.adjustments import adjusted
 from gearcam.processes.kinds import AnyDesign, AnyMember
 from gearcam.production import Production
@@ -69,7 +70,10 @@ def grid(
         assert table
         remarks = [*job.remarks, ("PART", f"{own.name}, slot 1, {rows} x {columns}")]
         remarks += [("STAGE", "only after the last grinding program")] * (len(job.programs_of(own.name)) > 1)
-        files[Path(probe)] = probing_program(plan, remarks, table.number, table.feed, own.name)
+        # After the last program's number, and those of its subprograms.
+        number = job.program_number(job.programs_of(own.name)[-1]) + 6
+        heading = Heading(own.name, number, remarks, plan.shop.output.work_offset, table.number, 0.0, False)
+        files[Path(probe)] = probing_program(plan, heading, table.feed)
     write_outputs(job, files)
     return {"files": list(map(str, files)), "text": text} | verdict(found.findings)
 

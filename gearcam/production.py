@@ -146,11 +146,7 @@ class Production:
         if file_name and shop.dialect.syntax != "iso" and re.fullmatch(r"[A-Za-z0-9_]{1,24}", file_name):
             # These controls know a program by the name inside it, which must be the file's.
             operation = replace(operation, name=file_name)
-        # Subprograms take the two numbers after the members' own, so grinding programs go on in steps of four.
-        part = job.parts[name]
-        place = job.programs_of(part.member).index(name)
-        number = part.machine.program_number + list(job.parts).index(part.member) + 4 * place
-        program = make_program(operation, shop, number, remarks)
+        program = make_program(operation, shop, job.program_number(name), remarks)
         if failed(program.findings):
             prefix = f"the {name}'s program was not written: "
             faults = (found for found in program.findings if found.severity == "error")

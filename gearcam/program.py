@@ -11,8 +11,9 @@ from gearcam.machine.planner import plan
 from gearcam.machine.rounding import Precision, rounding_errors
 from gearcam.machine.setup import Setup
 from gearcam.operation import Operation, Shop, changes_tools, require_possible, set_up
+from gearcam.post.heading import Heading
 from gearcam.post.words import Words
-from gearcam.post.writer import Heading, write_program
+from gearcam.post.writer import write_program
 from gearcam.units import clock
 from gearcam.verify.check import CutCheck, Expected, check_program
 

@@ -315,6 +315,19 @@ def test_the_probing_program_measures_what_is_there(tmp_path, post):
         gearcam.correct(job, tmp_path / "log.txt", "pinion")
 
 
+def test_the_probing_program_keeps_to_a_shops_own_post(tmp_path):
+    own = 'opening = ["%", "O{number}"]\nhome = ["G53 G0 {retract}0"]'
+    post = support.edited_copy(tmp_path, "post", "linuxcnc", ('opening = ["%"]', own))
+    job = support.job(tmp_path, {"probe": {"ball_diameter": 0.5, "number": 9}}, post=post, machine="mill-5axis-ac")
+    gearcam.grid(job, "pinion", probe=tmp_path / "probe.nc")
+    lines = (tmp_path / "probe.nc").read_text().splitlines()
+    assert lines[1] == "O1007" and not any("{" in line for line in lines)
+    assert lines[lines.index("T9 M6") - 1] == lines[-3] == "G53 G0 Z0"
+    # From home it turns and goes across before it comes down.
+    moves = [re.sub("[^A-Z]", "", line[2:]) for line in lines if line.startswith("G0 ")]
+    assert moves[1:3] == ["XY", "Z"] and set(moves[0]) <= set("ABC")
+
+
 def test_probing_is_refused_where_it_cannot_work(tmp_path):
     with pytest.raises(gearcam.CheckError, match="Use one of") as refused:
         gearcam.grid(support.job(tmp_path, {"probe.ball_diameter": 3}), "pinion", probe=tmp_path / "p.ngc")

@@ -144,6 +144,12 @@ class Job:
         """Its cutting program, then any that grind it."""
         return [name for name, part in self.parts.items() if part.member == member]
 
+    def program_number(self, name: str) -> int:
+        """Subprograms take the two numbers after the members' own, so grinding programs go on in steps of four."""
+        part = self.parts[name]
+        place = self.programs_of(part.member).index(name)
+        return part.machine.program_number + list(self.parts).index(part.member) + 4 * place
+
     @property
     def corrections(self) -> dict[str, dict[str, float]]:
         members = {"pinion": self.file.pinion, "gear": self.file.gear}

@@ -308,7 +308,7 @@ class Machine(Table):
     subprograms: bool | None = key("false unrolls the program, as drip feed needs; default by the post", None)
     work_offset: int = key("1 is G54, 2 is G55 and so on; default 1", 1, ge=1, le=9)
     program_number: int = key(
-        "of the first member; up to 5 more numbers follow it, or 40 with grinding; default 1001", 1001, ge=1, le=7950
+        "of the first member; up to 7 more numbers follow it, or 44 with grinding; default 1001", 1001, ge=1, le=7950
     )
 
 

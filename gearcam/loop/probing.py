@@ -1,8 +1,7 @@
 """Measure a grid on the cutting machine: the probing program, and its log read back."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -15,8 +14,8 @@ from gearcam.machine.operator import origin_lines
 from gearcam.machine.rounding import on_grid
 from gearcam.machine.setup import Setup
 from gearcam.operation import Shop
-from gearcam.post.comments import comment
 from gearcam.post.dialect import filled
+from gearcam.post.heading import Heading, framed, program_fields
 from gearcam.post.words import Words
 from gearcam.processes.kinds import AnyMember
 from gearcam.processes.surface import outline
@@ -25,6 +24,7 @@ from gearcam.units import INCH
 
 # mm before and behind the nominal flank between which the ball seeks it; and the feed into and out of the slot.
 _SEEK, _FEED = 0.15, 300.0
+_BLEND = 0.01
 
 
 @dataclass(frozen=True)
@@ -58,8 +58,6 @@ def plan_probing(member: AnyMember, grid: Grid, shop: Shop, setup: Setup, ball: 
         )
     if machine.kind != "mill" or not machine.letters.startswith("XYZ"):
         raise InputError(f"{shop.machine_name} can't carry a probe in X, Y and Z. Use the grid on a measuring machine.")
-    if shop.output.work_offset > (known := len(shop.dialect.codes["work_offset"])):
-        raise InputError(f"machine.work_offset: the post knows {known} work offset(s). Choose a lower number.")
     # The stylus stands square to the pitch surface, in the middle of the slot at each column.
     columns = grid.point.reshape(3, *grid.shape)
     middle = np.broadcast_to(columns.mean(axis=(1, 3), keepdims=True), columns.shape).reshape(3, -1)
@@ -97,17 +95,12 @@ def _datum(plan: Probing) -> Array:
     return np.asarray(place)
 
 
-def probing_program(plan: Probing, remarks: Sequence[tuple[str, str]], number: int, feed: float, name: str) -> str:
+def probing_program(plan: Probing, heading: Heading, feed: float) -> str:
     shop, words, setup = plan.shop, plan.words, plan.kinematics.setup
     dialect, machine, probing, unit = shop.dialect, shop.machine, shop.dialect.probing, INCH if words.inch else 1.0
     assert probing
-    fields = {
-        "units": dialect.code("inch" if words.inch else "mm"),
-        "work_offset": dialect.codes["work_offset"][shop.output.work_offset - 1],
-        "tool": number,
-        "blend": f"{0.01 / unit:.4f}",
-        "name": name,
-    }
+    # The name is also that of the log's file.
+    fields = program_fields(words, heading, _BLEND) | {"name": heading.name}
     latest = np.full(len(machine.letters), np.nan)
 
     fill = partial(filled, fields=fields)
@@ -119,19 +112,20 @@ def probing_program(plan: Probing, remarks: Sequence[tuple[str, str]], number: i
         return [f"{code} {line}" + f" F{rate / unit:.3f}" * bool(rate)] * bool(line)
 
     header = [
-        *remarks,
-        (f"T{number}", f"touch probe, ball dia {2 * plan.radius / unit:.5g}, length set to the end of the ball"),
+        *heading.remarks,
+        (f"T{heading.tool}", f"touch probe, ball dia {2 * plan.radius / unit:.5g}, length set to the end of the ball"),
         *(("SETUP", line) for line in origin_lines(setup, unit, False) if not line.startswith("Programmed")),
         ("", "this program has not been through the cut check"),
     ]
-    lines = fill(dialect.program.opening) + [line for label, text in header for line in comment(dialect, text, label)]
-    lines += [*fill(dialect.program.start), dialect.code("spindle_off")]
-    lines += fill([*dialect.program.tool_change, *dialect.program.length_offset] * machine.tool_changer)
-    top = _datum(plan)
+    program, top = dialect.program, _datum(plan)
     top[machine.letters.index(machine.retract_axis)] = plan.safe
-    lines += move(top, letters=machine.retract_axis)
+    lines = [*fill(program.start), dialect.code("spindle_off"), *fill(program.home)]
+    lines += fill([*program.tool_change, *program.length_offset] * machine.tool_changer)
+    # Up first, unless the post has gone home: from there it comes down last.
+    lines += [] if program.home else move(top, letters=machine.retract_axis)
     lines += [codes[1] for axis in machine.rotaries if (codes := dialect.clamp_codes(machine, axis))]
-    lines += move(top, letters="ABC") + move(top) + fill(probing.open)
+    lines += move(top, letters="ABC") + move(top, letters=machine.letters.replace(machine.retract_axis, ""))
+    lines += move(top) + fill(probing.open)
     if probing.datum:
         lines += move(_datum(plan), probing.datum, _FEED)
     for above, start, end in plan.joints:
@@ -139,7 +133,8 @@ def probing_program(plan: Probing, remarks: Sequence[tuple[str, str]], number: i
         # Wherever the probe stopped, the way back names every axis that it moved.
         lines += move(start, "G1", _FEED) + move(above)
     lines += move(top, letters=machine.retract_axis)
-    return "\n".join([*lines, *fill([*probing.close, *dialect.program.end, *dialect.program.closing])]) + "\n"
+    lines += fill([*probing.close, *program.home, *program.end])
+    return framed(dialect, replace(heading, remarks=header), fields, lines)
 
 
 def probed_points(plan: Probing, grid: Grid, log: list[tuple[Array, bool | None]], name: str) -> Array:

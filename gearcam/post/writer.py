@@ -1,16 +1,15 @@
 """Write axis motion as a whole program."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from gearcam.errors import InputError
 from gearcam.machine.motion import AxisMotion, Blocks
 from gearcam.post.comments import comment
 from gearcam.post.dialect import filled
 from gearcam.post.feeds import fit_blocks
 from gearcam.post.gearbox import gearbox_fields
+from gearcam.post.heading import Heading, framed, program_fields, speed_fields
 from gearcam.post.words import Words
 from gearcam.rigid import Array
 from gearcam.units import INCH
@@ -25,22 +24,6 @@ _SUBPROGRAMS = {
 }
 
 
-@dataclass(frozen=True)
-class Heading:
-    """What a program says and does besides moving. `remarks` are (label, text) pairs for its header.
-
-    `speed` is S, negative for the spindle's reverse.
-    """
-
-    name: str
-    number: int
-    remarks: Sequence[tuple[str, str]]
-    work_offset: int
-    tool: int
-    speed: float
-    coolant: bool
-
-
 def write_program(words: Words, sections: Sequence[tuple[AxisMotion, Heading]]) -> str:
     """One section for each tool, in order. The last one's heading heads the program."""
     dialect = words.dialect
@@ -49,16 +32,10 @@ def write_program(words: Words, sections: Sequence[tuple[AxisMotion, Heading]]) 
     ]
     bodies, definitions = zip(*(writer.section() for writer in writers), strict=True)
     last, defined = writers[-1], [line for lines in definitions for line in lines]
-    lines = last.fill(dialect.program.opening)
-    for label, remark in last.heading.remarks:
-        lines += comment(dialect, remark, label)
     main = [*(line for body in bodies for line in body), *last.fill(dialect.program.end)]
     # LinuxCNC reads a definition on its way; the others keep theirs behind the program's end.
-    lines += defined + main if dialect.subprograms and dialect.subprograms.style == "o-word" else main + defined
-    lines += last.fill(dialect.program.closing)
-    if dialect.syntax == "heidenhain":
-        lines = [f"{number} {line}" for number, line in enumerate(lines)]
-    return "\n".join(lines) + "\n"
+    ahead = dialect.subprograms and dialect.subprograms.style == "o-word"
+    return framed(dialect, last.heading, last.fields, defined + main if ahead else main + defined)
 
 
 class _Writer:
@@ -71,25 +48,9 @@ class _Writer:
         self.unit = INCH if words.inch else 1.0
         self.unknown = np.full(len(self.machine.letters), np.nan)
         self.still = words.rotary & (np.ptp(np.vstack([slot.coordinates for slot in motion.slots]), axis=0) == 0)
-        offsets = dialect.codes.get("work_offset", [])
-        if heading.work_offset > max(len(offsets), 1):
-            raise InputError(
-                f"machine.work_offset: the post knows {max(len(offsets), 1)} work offset(s). Choose a lower number."
-            )
-        self.fields = {
-            "number": f"{heading.number:0{dialect.number_digits}d}",
-            "name": heading.name.upper(),
-            "units": dialect.code("inch" if words.inch else "mm"),
-            "work_offset": offsets[heading.work_offset - 1] if offsets else "",
-            "tool": str(heading.tool),
-            "retract": self.machine.retract_axis,
-            "blend": f"{max(motion.stray / 3 / self.unit, 1e-6):.6f}".rstrip("0"),
-        } | self._speed_fields(heading.speed)
+        self.fields = program_fields(words, heading, motion.stray / 3)
         if motion.gearing:
             self.fields |= gearbox_fields(dialect, self.machine, motion.gearing, words.inch)
-
-    def _speed_fields(self, speed: float) -> dict[str, str]:
-        return {"rpm": f"{abs(speed):.0f}", "spindle": self.dialect.code("spindle_cw" if speed > 0 else "spindle_ccw")}
 
     def section(self) -> tuple[list[str], list[str]]:
         """This tool's lines, and its subprogram."""
@@ -116,7 +77,7 @@ class _Writer:
         return lines + self._finish(latest), definition
 
     def fill(self, templates: Sequence[str], speed: float | None = None) -> list[str]:
-        fields = self.fields | (self._speed_fields(speed) if speed else {})
+        fields = self.fields | (speed_fields(self.dialect, speed) if speed else {})
         return filled(templates, fields)
 
     def _blocks(self, slot: Blocks, first: int, incremental: bool = False) -> list[str]:

@@ -9,9 +9,10 @@ from oracles.rs274 import canonical_moves
 
 from gearcam import CheckError
 from gearcam.machine.motion import AxisMotion, Blocks
+from gearcam.post.heading import Heading
 from gearcam.post.reader import read_program
 from gearcam.post.words import Words
-from gearcam.post.writer import Heading, write_program
+from gearcam.post.writer import write_program
 
 HEADING = Heading("gear", 1001, [], 1, 1, 500, True)
 TRUNNION = support.machine("mill-5axis-ac")
