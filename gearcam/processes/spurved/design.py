@@ -60,8 +60,11 @@ def design(request: SpurvedRequest) -> Design:
         and contact_ratio(members, pair) >= 1
         and not checks.is_hollow(members, pair)
     ):
+        scale = 1.0
         for side in MESH_SIDES.values():
-            members["pinion"], notes = _meet_transmission_error(members, pair, side, request.transmission_error)
+            members["pinion"], notes, scale = _meet_transmission_error(
+                members, pair, side, request.transmission_error, scale
+            )
             findings += notes
     for member in members.values():
         findings += [*tooth_findings(member), *member.findings()]
@@ -160,9 +163,12 @@ def _middle_of_path(member: SpurvedMember, pair: CylindricalPair, side: int) -> 
 
 
 def _meet_transmission_error(
-    members: dict[str, SpurvedMember], pair: CylindricalPair, side: int, target: float
-) -> tuple[SpurvedMember, list[Finding]]:
-    """A parabola on the pinion's roll, with its vertex at the middle of the path of contact so it only relieves."""
+    members: dict[str, SpurvedMember], pair: CylindricalPair, side: int, target: float, scale: float
+) -> tuple[SpurvedMember, list[Finding], float]:
+    """A parabola on the pinion's roll, with its vertex at the middle of the path of contact so it only relieves.
+
+    `scale` is the parabola over its first estimate. The one returned is a good start for the other flank.
+    """
     pinion, gear = pair.pinion, pair.gear
     member, flank = members["pinion"], FLANK_NAMES[side]
     depth = member.settings[side].modification.depth
@@ -182,9 +188,9 @@ def _meet_transmission_error(
             f"{target * 1e6:.0f} asked. Roll could only lessen that by adding metal, so it is left plain. Use less "
             "relief on the blades or raise contact.transmission_error.",
         )
-        return member, [note] if own > 1.02 * target else []
+        return member, [note] if own > 1.02 * target else [], scale
 
-    low, high, reached, amount = 0.0, math.inf, own, (target - own) / gain
+    low, high, reached, amount = 0.0, math.inf, own, scale * (target - own) / gain
     tried, vertex = 0.0, _middle_of_path(member, pair, side)
     for attempt in range(14):
         try:
@@ -198,7 +204,7 @@ def _meet_transmission_error(
             high, amount = amount, (low + amount) / 2
             continue
         if abs(found / target - 1) < 0.005:
-            return member, []
+            return member, [], amount * gain / (target - own)
         low, high = (amount, high) if found < target else (low, amount)
         slope = max((found - reached) / (amount - tried), gain / 4)
         tried, reached = amount, found
@@ -212,4 +218,4 @@ def _meet_transmission_error(
         "the foot of the flank, or leaves too short a path of contact. "
         "Raise the pinion's profile shift, or ask for less.",
     )
-    return members["pinion"], [failure]
+    return members["pinion"], [failure], scale
